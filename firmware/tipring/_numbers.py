@@ -1,0 +1,58 @@
+"""Telephone numbers in one form: "+" and digits for a full number; short codes and names as they are."""
+
+from ._settings import Country
+from ._sms import address
+
+
+def normalise(number: str, country: Country, ton: int = address.UNKNOWN) -> str:
+    if not address.is_number(number):
+        return number
+    digits = number.lstrip("+")
+    if len(digits) <= 6:  # a short code, whatever its sender claims
+        return digits
+    if digits.startswith(country.international_prefix):
+        return "+" + digits[len(country.international_prefix) :]
+    if number != digits or (ton == address.INTERNATIONAL and digits[0] != "0"):
+        return "+" + digits
+    trunk, code = country.trunk_prefix, country.calling_code
+    # The order settles doubts: Italy's 393 1234567 is a national number, not +39 31234567.
+    prefixes = [trunk, code]
+    if country.trunk_prefix_optional or ton == address.NATIONAL:
+        prefixes.append("")
+    for prefix in prefixes:
+        if digits.startswith(prefix) and len(digits) - len(prefix) in country.national_lengths:
+            if prefix != code or len(digits) > 10:  # shorter, it may be a local number
+                return "+" + code + digits[len(prefix) :]
+    return digits
+
+
+def national(number: str, country: Country) -> str:
+    """A normalised number as it is written at home; a foreign one keeps its plus."""
+    home = "+" + country.calling_code
+    return country.trunk_prefix + number[len(home) :] if number.startswith(home) else number
+
+
+def dialled(number: str, country: Country) -> str:
+    return national(number, country).replace("+", country.international_prefix)
+
+
+def normalise_prefix(prefix: str, country: Country) -> str:
+    """The start of a number, written like a normalised one: "07" becomes "+447"."""
+    if prefix.startswith(country.international_prefix):
+        return "+" + prefix[len(country.international_prefix) :]
+    if country.trunk_prefix and prefix.startswith(country.trunk_prefix):
+        return "+" + country.calling_code + prefix[len(country.trunk_prefix) :]
+    return prefix
+
+
+def has_prefix(number: str, prefix: str, country: Country) -> bool:
+    """`prefix` may be in international or national form, or the start of a short code."""
+    if number.startswith((prefix, normalise_prefix(prefix, country))):
+        return True
+    bare = not country.trunk_prefix or country.trunk_prefix_optional
+    return bare and number.startswith("+" + country.calling_code + prefix)
+
+
+def same_ending(one: str, other: str) -> bool:
+    """Whether two numbers of unknown form can be the same."""
+    return bool(one and other) and one.lstrip("+")[-8:] == other.lstrip("+")[-8:]
