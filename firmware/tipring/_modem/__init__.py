@@ -1,0 +1,1 @@
+"""The soft modem: FSK and DTMF on 8 kHz samples."""
