@@ -1,0 +1,1 @@
+"""Board files and country profiles: data only."""

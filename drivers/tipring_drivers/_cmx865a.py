@@ -1,0 +1,98 @@
+"""CML's CMX865A, an FSK modem and DTMF codec, on its C-BUS.
+
+The chip holds one octet each way. A received one is lost 8.33 ms after it arrived, so whoever owns
+this driver reads `status` every few milliseconds. No method waits.
+"""
+
+from ._bus import Spi
+
+_GENERAL_RESET = 0x01
+_GENERAL_CONTROL, _TX_MODE, _RX_MODE, _TX_DATA, _RX_DATA, _STATUS = 0xE0, 0xE1, 0xE2, 0xE3, 0xE5, 0xE6
+_READ_STATUS = bytes([_STATUS, 0, 0])
+_READ_RX_DATA = bytes([_RX_DATA, 0])
+
+# General Control
+_LOOPBACK, _POWER_UP, _HOLD_RESET = 1 << 11, 1 << 8, 1 << 7
+
+# Tx Mode and Rx Mode
+V23, BELL_202, _TONES = 0x5000, 0x3000, 0x1000
+_LEVEL_SHIFT = 9
+_TX_8N1, _TX_MARKS, _TX_ALTERNATING, _TX_DTMF = 0x16, 0x1B, 0x18, 0x10
+_RX_8N1, _RX_DTMF, _RX_CALL_PROGRESS = 0x36, 0x01, 0x03
+_RX_FULL_GAIN = 7 << _LEVEL_SHIFT
+
+# Status
+TX_READY, TX_UNDERFLOW = 1 << 12, 1 << 11
+ENERGY = 1 << 10  # of FSK or of a call-progress tone, by mode
+RX_READY, RX_OVERFLOW, FRAMING_ERROR = 1 << 6, 1 << 5, 1 << 4
+DTMF_PRESENT = 1 << 5
+
+DTMF_KEYS = "D1234567890*#ABC"  # by code
+POWER_UP_MS = 100  # for the clock and VBIAS to settle
+CHARACTER_MS = 9
+
+
+class Cmx865a:
+    def __init__(self, spi: Spi, attenuation_db: float = 3.0) -> None:
+        """At 0 dB the chip sends FSK at about -10 dBm; it attenuates in steps of 1.5 dB, to 10.5."""
+        if not 0 <= attenuation_db <= 10.5:
+            raise ValueError("the CMX865A attenuates by 0 to 10.5 dB")
+        self._spi = spi
+        self._tx_level = (7 - round(attenuation_db / 1.5)) << _LEVEL_SHIFT
+
+    def _write(self, register: int, word: int) -> None:
+        self._spi.transfer(bytes([register, word >> 8, word & 0xFF]))
+
+    def reset(self) -> None:
+        """Call `start` POWER_UP_MS later."""
+        self._spi.transfer(bytes([_GENERAL_RESET]))
+        self._write(_GENERAL_CONTROL, _POWER_UP | _HOLD_RESET)
+
+    def start(self, loopback: bool = False) -> None:
+        self._write(_GENERAL_CONTROL, _POWER_UP | (_LOOPBACK if loopback else 0))
+
+    def close(self) -> None:
+        """Leave the chip silent, in power-save."""
+        self._spi.transfer(bytes([_GENERAL_RESET]))
+        self._spi.close()
+
+    def status(self) -> int:
+        reply = self._spi.transfer(_READ_STATUS)
+        return reply[1] << 8 | reply[2]
+
+    def read(self) -> int:
+        """Take the octet that RX_READY announces; this also clears RX_OVERFLOW."""
+        return self._spi.transfer(_READ_RX_DATA)[1]
+
+    def write(self, octet: int) -> None:
+        """The first octet goes at once, since TX_READY may not rise before it; the others wait for that."""
+        self._spi.transfer(bytes([_TX_DATA, octet]))
+
+    def send_seizure(self, modem: int) -> None:
+        self._write(_TX_MODE, modem | self._tx_level | _TX_ALTERNATING)
+
+    def send_marks(self, modem: int) -> None:
+        self._write(_TX_MODE, modem | self._tx_level | _TX_MARKS)
+
+    def send_octets(self, modem: int) -> None:
+        self._write(_TX_MODE, modem | self._tx_level | _TX_8N1)
+
+    def send_key(self, key: str) -> None:
+        # DTMF is always sent at full level: an exchange wants about -7 dBm.
+        self._write(_TX_MODE, _TONES | 7 << _LEVEL_SHIFT | _TX_DTMF | DTMF_KEYS.index(key))
+
+    def send_nothing(self) -> None:
+        self._write(_TX_MODE, 0)
+
+    def hear_octets(self, modem: int) -> None:
+        self._write(_RX_MODE, modem | _RX_FULL_GAIN | _RX_8N1)
+
+    def hear_keys(self) -> None:
+        self._write(_RX_MODE, _TONES | _RX_FULL_GAIN | _RX_DTMF)
+
+    def hear_tones(self) -> None:
+        """Dial, ringing and busy tone. The chip reports their energy only."""
+        self._write(_RX_MODE, _TONES | _RX_FULL_GAIN | _RX_CALL_PROGRESS)
+
+    def hear_nothing(self) -> None:
+        self._write(_RX_MODE, 0)
