@@ -1,0 +1,65 @@
+"""One connected call: the data link, joined to a port below and a session above."""
+
+from .._link import frame, protocol1
+from .._link.protocol1 import Link, Timers
+from .._log import Log
+from .._settings import LineSettings
+from . import port
+from .line import Session
+
+_LAST_MESSAGE_MS = 120_000  # no further message is begun after this
+_MAX_CALL_MS = 150_000
+
+
+class Call:
+    def __init__(
+        self, line: port.Port, session: Session, answering: bool, settings: LineSettings, log: Log, now: int
+    ) -> None:
+        timers = Timers(
+            t10=settings.t10_ms, t11=settings.t11_ms, t12=settings.t12_ms, call_back=settings.call_back_ms
+        )
+        self.link = Link(timers, answering, now, session.collect)
+        self._port = line
+        self._session = session
+        self._log = log
+        self._began = now
+
+    def hear(self, at: int, kind: str, value: int) -> None:
+        if kind == port.DONE:
+            self.link.sent(at)
+        else:
+            self.link.hear(at, kind, value)
+
+    def poll(self, now: int) -> str:
+        """The outcome, once the call is over."""
+        for kind, octets in self.link.poll(now):
+            self._act(kind, octets, now)
+        return self.link.outcome or ("the call took too long" if now - self._began > _MAX_CALL_MS else "")
+
+    def _act(self, kind: str, octets: bytes, now: int) -> None:
+        link, session = self.link, self._session
+        if kind == protocol1.SEND:
+            self._port.send(octets)
+            self._trace("sent", octets)
+        elif kind == protocol1.HEARD:
+            self._trace("heard", octets)
+        elif kind == protocol1.DAMAGED:
+            self._log.count("frames damaged")
+            self._log.warning(f"heard a damaged frame of {len(octets)} octets")
+        elif kind == protocol1.READY and not link.outcome:
+            tpdu = session.next_tpdu() if now - self._began < _LAST_MESSAGE_MS else None
+            if tpdu is None:
+                link.release()
+            else:
+                link.send_data(tpdu)
+        elif kind == protocol1.RECEIVED:
+            link.answer(*session.receive(octets))
+        elif kind in (protocol1.ACKED, protocol1.REFUSED):
+            session.answered(kind == protocol1.ACKED, octets)
+        elif kind == protocol1.CONFIRMED:
+            session.confirmed()
+
+    def _trace(self, verb: str, octets: bytes) -> None:
+        self._log.count("frames " + verb)
+        name = frame.NAMES.get(octets[0] & ~frame.COMPLETE, "an unknown frame")
+        self._log.debug(f"{verb} {name}, {octets[1]} octets of payload")

@@ -1,0 +1,149 @@
+"""Call control for a unit that is plugged into an exchange or PBX line."""
+
+from .._link import caller_id
+from .._link.caller_id import CallerId
+from .._link.framer import CARRIER
+from .._log import Log
+from .._settings import Country, LineSettings
+from . import line, port
+from .caller import MODES, CallerIdReader
+from .line import Session
+from .port_line import IDLE, PortLine
+from .progress import Progress
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Generator
+    from typing import Any
+
+    from .line import Switchboard
+    from .port_line import Script
+
+_RINGING = "ringing"
+_RING_GAP_MS = 7000  # longer than any country's pause between rings
+_CALLER_ID_END_MS = 200  # lets the exchange finish its burst before we answer
+_DIAL_TONE_WAIT_MS = 5000
+_DIAL_TONE_MS = 400
+_BLIND_DIAL_MS = 2000
+_TONE_LISTEN_MS = 5500
+
+
+class ExchangeLine(PortLine):
+    def __init__(
+        self, settings: LineSettings, country: Country, wire: port.Port, answer: "Switchboard", log: Log
+    ) -> None:
+        super().__init__(settings, country, wire, answer, log)
+        self._reader = CallerIdReader(log)
+        self._forget_call()
+        self._ringing = False
+
+    def is_active(self) -> bool:
+        return super().is_active() or self.state == _RINGING or self._reader.busy()
+
+    def place(self, number: str, subaddress: str, call_back: bool, session: Session) -> None:
+        self._log.info(f"calling {number}")
+        self._begin("calling", self._call_out(number, call_back, session), session)
+
+    def _rest(self) -> None:
+        self._port.hook(False)
+        self._port.listen(MODES[self._settings.caller_id])
+        self._ringing = False
+        self._forget_call()
+
+    def _forget_call(self) -> None:
+        self._caller: CallerId | None = None
+        self._rang = self._declined = False
+        self._alerted_at = 0
+
+    def _watch(self, at: int, kind: str, value: "Any") -> None:
+        if kind == port.RING:
+            self._ringing = value
+            self._rang = self._rang or value
+            self._alert(at)
+        else:
+            caller = self._reader.hear(at, kind, value)
+            if caller:
+                self._caller, self._declined = caller, False
+                self._alert(at)
+        if self.state != _RINGING:
+            return
+        if self._caller and self._rang and not self._declined:
+            self._decide(self._caller)
+        elif at - self._alerted_at > _RING_GAP_MS and not self._ringing:
+            if not self._caller:
+                self._log.count("calls without caller ID")
+                self._log.warning("a call rang without caller ID; check the line's caller_id setting")
+            self.state = IDLE
+            self._forget_call()
+
+    def _alert(self, at: int) -> None:
+        self.state, self._alerted_at = _RINGING, at
+
+    def _decide(self, caller: CallerId) -> None:
+        number, prefix = caller.number, self._settings.dial_prefix.replace(",", "")
+        session = self._answer(self.name, number, "") if number else None
+        if not session and prefix and number.startswith(prefix):  # a PBX may add its outside-line digit
+            session = self._answer(self.name, number[len(prefix) :], "")
+        if session:
+            self._log.info(f"answering {number}")
+            self._begin("answering", self._call_in(session), session)
+            return
+        self._declined = True
+        self._log.count("calls not answered")
+        absent = "withheld" if caller.absent == caller_id.WITHHELD else "unavailable"
+        why = f"{number} is no subscriber" if number else f"the caller's number is {absent}"
+        self._log.info(f"not answering: {why}")
+
+    def _call_in(self, session: Session) -> "Script":
+        yield from self._pause(_CALLER_ID_END_MS)
+        self._port.hook(True)
+        return (yield from self._talk(self._connect(session, answering=True)))
+
+    def _call_out(self, number: str, call_back: bool, session: Session) -> "Script":
+        self._port.hook(True)
+        if not self._settings.dial_tone:
+            yield from self._pause(_BLIND_DIAL_MS)
+        elif not (yield from self._dial_tone()):
+            return line.NO_DIAL_TONE
+        keys = self._settings.dial_prefix + number
+        self._port.dial(keys)
+        call = self._connect(session, answering=False)
+        if not (yield from self._until_done(1000 + 1100 * len(keys))):
+            return line.LINE_FAULT
+
+        # The chip hears FSK or tones, never both, and EST may come at any moment and lasts 90 ms.
+        # So it waits for EST first, and listens to the tones only to learn why none came.
+        wait_s = self._settings.call_back_ring_s if call_back else self._settings.answer_wait_s
+        until = self._now + wait_s * 1000
+        sounds = Progress(self._country.ring_ms)
+        while self._now < until:
+            event = yield
+            outcome = self._carry(call, event)
+            if outcome or call.link.established:
+                return outcome or (yield from self._talk(call))
+            if event[1] == CARRIER:
+                sounds.edge(event[0], event[2])
+                if sounds.is_busy() or sounds.is_voice():
+                    return sounds.verdict()
+        return line.RANG if call_back else (yield from self._why_no_answer())
+
+    def _dial_tone(self) -> "Generator[None, port.Event, bool]":
+        """Time is added up, since some dial tones have a cadence and a message waiting makes any stutter."""
+        self._port.listen(port.TONES)
+        until = self._now + _DIAL_TONE_WAIT_MS
+        heard, on, last = 0, False, self._now
+        while heard < _DIAL_TONE_MS and self._now < until:
+            at, kind, value = yield
+            heard += at - last if on else 0
+            on, last = value if kind == port.TONE else on, at
+        return heard >= _DIAL_TONE_MS
+
+    def _why_no_answer(self) -> "Script":
+        self._port.listen(port.TONES)
+        tones = Progress(self._country.ring_ms)
+        until = self._now + _TONE_LISTEN_MS
+        while self._now < until and not tones.is_busy():
+            at, kind, value = yield
+            if kind == port.TONE:
+                tones.edge(at, value)
+        return tones.verdict()

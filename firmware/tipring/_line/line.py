@@ -1,0 +1,69 @@
+"""The seam between call control and whoever has messages to carry."""
+
+from .._link.protocol1 import RELEASED
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Callable
+
+    # Given the line's name, the caller and any dialled digits: the session, or None to let it ring.
+    Switchboard = Callable[[str, str, str], "Session | None"]
+
+# How a call can end, besides RELEASED and the link's own failures
+BUSY = "busy"
+NO_ANSWER = "no answer"
+PERSON = "answered, but not by an SMS phone"
+RANG = "rang for a call-back"
+NO_DIAL_TONE = "no dial tone"
+LINE_FAULT = "line fault"
+STOPPED = "the gateway stopped"
+NORMAL_ENDS = (RELEASED, RANG)
+
+
+class Session:
+    """The transfer layer's part in one call. No method may raise."""
+
+    collect = False  # this is a call-back
+
+    def next_tpdu(self) -> bytes | None:
+        """None ends the call."""
+        return None
+
+    def answered(self, accepted: bool, report: bytes) -> None:
+        """The peer's ACK or NACK of the last `next_tpdu`."""
+
+    def receive(self, tpdu: bytes) -> tuple[bool, bytes]:
+        """Store a TPDU; return whether to ACK it, and the report to send."""
+        raise NotImplementedError
+
+    def confirmed(self) -> None:
+        """The peer is known to have got the last ACK."""
+
+    def ended(self, outcome: str) -> None:
+        """Always called, once."""
+
+
+class Line:
+    name = ""
+    state = "starting"
+
+    def poll(self, now: int) -> None:
+        raise NotImplementedError
+
+    def is_free(self, now: int) -> bool:
+        """Whether a call can be placed."""
+        raise NotImplementedError
+
+    def is_active(self) -> bool:
+        """Whether a call is under way or on its way."""
+        raise NotImplementedError
+
+    def place(self, number: str, subaddress: str, call_back: bool, session: Session) -> None:
+        """Call a phone or, with `call_back`, only ring it."""
+        raise NotImplementedError
+
+    def fileno(self) -> int:
+        return -1
+
+    def close(self) -> None:
+        raise NotImplementedError
