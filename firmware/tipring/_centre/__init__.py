@@ -1,0 +1,1 @@
+"""The message centre: store, route, retry and report."""

@@ -1,0 +1,197 @@
+"""The message centre: what lines, upstreams and commands talk to."""
+
+from .._clock import Clock
+from .._line.line import Line, Session
+from .._log import Log
+from .._settings import Settings
+from .._sms import address, causes
+from .._sms.user_data import UserData
+from .._upstream import upstream as up
+from .._upstream.upstream import Answer, Arrival, Inbox, Receipt, Upstream
+from . import ledger as queues
+from . import message as m
+from .from_phone import FromPhone
+from .intake import Envelope, Intake, Refusal, digest, fingerprint
+from .ledger import Ledger
+from .message import Message
+from .receipts import Receipts
+from .store import Store, StoreError
+from .to_phone import ToPhone
+from .to_upstream import ToUpstream
+
+_LOOK_MS = 1000  # how often timers are checked when nothing happens
+_BUSY_LOOK_MS = 50  # while texts wait for an upstream that limits its rate
+_STORE_RETRY_MS = 5000
+_TIMERS_A_POLL = 16
+
+
+class Centre(Inbox):
+    """`lines` and `upstreams` are filled in by whoever assembles the gateway."""
+
+    def __init__(self, settings: Settings, store: Store, clock: Clock, log: Log) -> None:
+        self.lines: dict[str, Line] = {}
+        self.upstreams: dict[str, Upstream] = {}
+        self.ledger = Ledger(store, settings, clock, log)
+        self._intake = Intake(self.ledger)
+        self._receipts = Receipts(self.ledger, self.upstreams)
+        self._to_phone = ToPhone(self.ledger, self.lines)
+        self._to_upstream = ToUpstream(self.ledger, self.upstreams)
+        self.look_at = 0
+
+    def poll(self, now: int) -> None:
+        ledger = self.ledger
+        if now < self.look_at and (ledger.trouble or not ledger.changed):
+            return
+        ledger.changed = False
+        try:
+            if ledger.trouble:
+                ledger.save([])  # finds out whether it works again
+            ledger.pay()
+            self._run_timers()
+            waiting = ledger.store.queues()
+            if queues.SCHEDULE in waiting:
+                self._run_schedule()
+            self._receipts.match_early()
+            self._to_upstream.poll(waiting)
+            self._to_phone.poll(waiting)
+            flowing = any(u.is_up() for u in self.upstreams.values())
+            hurry = flowing and any(queue.startswith(queues.UP) for queue in waiting)
+            self.look_at = now + (_BUSY_LOOK_MS if hurry else _LOOK_MS)
+        except StoreError as error:
+            ledger.failed(error)
+            self.look_at = now + _STORE_RETRY_MS
+
+    def _run_timers(self) -> None:
+        ledger = self.ledger
+        now = ledger.now()
+        due = ledger.store.due(now, _TIMERS_A_POLL + len(ledger.in_flight))
+        old = [message.id for message in due if message.state in m.FINAL]
+        if old:
+            ledger.save([], delete=old)
+        for stale in due:
+            message = None if stale.id in ledger.in_flight else ledger.store.get(stale.id)
+            if message and message.timer is not None and message.timer <= now:
+                ledger.save(self._time_out(message, now))
+
+    def _time_out(self, message: Message, now: int) -> list[Message]:
+        ledger = self.ledger
+        if message.state == m.COLLECTING:
+            return self._intake.time_out(message)
+        if message.state == m.SENT:
+            return self._receipts.time_out(message)
+        if now >= message.expires:
+            return ledger.finish(message, m.EXPIRED, causes.ST_EXPIRED, "its validity ran out")
+        ledger.unhold(message)
+        return [message]
+
+    def _run_schedule(self) -> None:
+        ledger = self.ledger
+        for message in ledger.store.head(queues.SCHEDULE, 1):
+            if message.rank <= ledger.clock.wall():
+                ledger.note(message, "is due")
+                ledger.save(self._intake.release(message))
+
+    # From lines
+
+    def answer(self, line: str, caller: str, dialled: str) -> Session | None:
+        """`dialled` is what followed the centre's number: its first digit is the sender's subaddress."""
+        directory = self.ledger.directory
+        phone = directory.subscriber(caller) if address.is_number(caller) else None
+        if phone and phone.line == line:
+            mailbox = directory.mailbox(phone, dialled[:1])
+            incoming = FromPhone(self.ledger, self._intake, self._receipts, phone, mailbox)
+            return self._to_phone.answer(phone, mailbox, incoming)
+        for upstream in self.upstreams.values():
+            session = upstream.answer_call(line, caller)
+            if session:
+                return session
+        return None
+
+    # From upstreams
+
+    def answered(self, upstream: str, message_id: int, answer: Answer) -> None:
+        self._to_upstream.answered(message_id, answer)
+
+    def receipt(self, upstream: str, receipt: Receipt) -> str:
+        try:
+            self.ledger.pay()
+            self._receipts.take(upstream, receipt)
+        except StoreError as error:
+            self.ledger.failed(error)
+            return up.TRY_LATER
+        return up.STORED
+
+    def arrived(self, upstream: str, arrival: Arrival) -> str:
+        try:
+            self.ledger.pay()
+            return self._arrived(upstream, arrival)
+        except Refusal as error:
+            self.ledger.log.count("messages refused")
+            self.ledger.log.warning(f"refused a message from {upstream}: {error}")
+            return up.TRY_LATER if error.fcs == causes.SC_BUSY else up.UNUSABLE
+        except StoreError as error:
+            self.ledger.failed(error)
+            return up.TRY_LATER
+
+    def _arrived(self, upstream: str, arrival: Arrival) -> str:
+        directory = self.ledger.directory
+        sender = directory.normalise(arrival.sender, arrival.sender_ton)
+        mailbox = self._mailbox_for(upstream, arrival, sender)
+        if not mailbox:
+            self.ledger.log.count("messages refused")
+            self.ledger.log.warning(
+                f"refused a message from {upstream}: {arrival.recipient} is no subscriber's number; "
+                "set a subscriber's mobile, or the upstream's deliver_to"
+            )
+            return up.NO_SUCH_NUMBER
+        recipient = directory.normalise(arrival.recipient, arrival.recipient_ton)
+        envelope = Envelope(origin=upstream, sender=sender, recipient=recipient, mailbox=mailbox)
+        envelope.pid, envelope.priority, envelope.validity = arrival.pid, arrival.priority, arrival.validity
+        envelope.recipient = recipient or mailbox.split("/")[0]
+        stamp = digest(arrival.stamp) if arrival.stamp else ""
+        for message, piece in self._intake.earlier(fingerprint(envelope, arrival.data)) if stamp else ():
+            if piece.get("stamp") == stamp:
+                self._intake.count_repeat(message)
+                return up.STORED
+        self._intake.accept(envelope, arrival.data, {"stamp": stamp} if stamp else None)
+        return up.STORED
+
+    def _mailbox_for(self, upstream: str, arrival: Arrival, sender: str) -> str:
+        """Where a number stands for several phones, a reply goes to the one that last wrote to its sender."""
+        directory = self.ledger.directory
+        boxes = directory.mailboxes(arrival.recipient, arrival.recipient_ton) if arrival.recipient else []
+        if len(boxes) == 1:
+            return boxes[0]
+        fallback = directory.subscriber(self.upstreams[upstream].settings.deliver_to)
+        if arrival.recipient and not boxes and not fallback:
+            return ""
+        for message in self.ledger.store.find("talk:" + sender, 1):
+            phone = directory.subscriber(message.owner)
+            if phone and (not boxes or directory.mailbox(phone) in boxes):
+                return message.owner
+        fallback = fallback or directory.first_subscriber()
+        return boxes[0] if boxes else directory.mailbox(fallback) if fallback else ""
+
+    # From commands
+
+    def envelope(self, recipient: str, sender: str = "") -> Envelope:
+        """For a message that comes from neither phone nor upstream. Raises Refusal."""
+        directory = self.ledger.directory
+        if not address.is_number(recipient):
+            raise Refusal(f"{recipient} is no telephone number", causes.INVALID_ADDRESS)
+        local = directory.mailboxes(recipient)
+        recipient = directory.normalise(recipient)
+        if not local and not directory.upstreams(recipient):
+            raise Refusal(f"{recipient} is no subscriber, and no upstream serves it", causes.INVALID_ADDRESS)
+        if not sender:  # replies to a text that goes out should reach a phone
+            phone = None if local else directory.first_subscriber()
+            centre = self.ledger.settings.gateway.centre_number
+            sender = directory.sender(directory.mailbox(phone), False) if phone else centre
+        envelope = Envelope(origin="command", sender=directory.normalise(sender), recipient=recipient)
+        envelope.mailbox, envelope.wants_receipt = local[0] if local else "", True
+        return envelope
+
+    def send(self, envelope: Envelope, data: UserData) -> Message:
+        """Raises Refusal or StoreError."""
+        self.ledger.pay()
+        return self._intake.accept(envelope, data)

@@ -1,0 +1,155 @@
+"""What a phone sends: SMS-SUBMIT and SMS-COMMAND."""
+
+from .._settings import Subscriber
+from .._sms import address, causes, segments, times, tpdu
+from .._sms.reader import TpduError
+from . import message as m
+from .intake import Envelope, Intake, Refusal, fingerprint
+from .ledger import Ledger
+from .message import Message
+from .store import StoreError
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any
+
+    from .receipts import Receipts
+
+_REGISTERED = "This line can send and receive texts. It needs no registration."
+_CANDIDATES = 8
+
+
+class FromPhone:
+    """One phone's side of one call."""
+
+    def __init__(
+        self, ledger: Ledger, intake: Intake, receipts: "Receipts", phone: Subscriber, mailbox: str
+    ) -> None:
+        self._ledger = ledger
+        self._intake = intake
+        self._receipts = receipts
+        self._phone = phone
+        self._mailbox = mailbox
+        self._acked: tuple[int, str] | None = None  # the message and part that our last ACK was for
+
+    def receive(self, octets: bytes) -> tuple[bool, bytes]:
+        ledger = self._ledger
+        self._acked = None
+        fcs = None
+        try:
+            ledger.pay()
+            request = tpdu.decode(octets, from_phone=True)
+            if isinstance(request, tpdu.Submit):
+                self._submit(request)
+            elif isinstance(request, tpdu.Command):
+                self._command(request)
+        except (TpduError, Refusal) as error:
+            fcs = error.fcs
+            ledger.log.count("messages refused")
+            ledger.log.warning(f"refused a message from {self._phone.number}: {error} (TP-FCS {fcs:02X})")
+        except StoreError as error:
+            fcs = causes.SC_FAILURE
+            ledger.failed(error)
+        stamp = times.write_stamp(ledger.clock.wall(), ledger.clock.utc_offset())
+        return fcs is None, tpdu.SubmitReport(fcs=fcs, scts=stamp).encode()
+
+    def confirmed(self) -> None:
+        """From now on, the same text again is a new one."""
+        ledger, acked = self._ledger, self._acked
+
+        def record() -> None:
+            message = ledger.store.get(acked[0]) if acked else None
+            if message and acked:
+                for piece in message.pieces:
+                    piece["confirmed"] = piece.get("confirmed") or piece["print"] == acked[1]
+                ledger.save([message])
+
+        ledger.settle(record)
+
+    def _submit(self, submit: tpdu.Submit) -> None:
+        ledger = self._ledger
+        envelope = self._envelope(submit)
+        content = fingerprint(envelope, submit.ud)
+        for message, piece in self._intake.earlier(content):
+            if _is_repeat(submit, piece):
+                self._intake.count_repeat(message)
+                self._acked = (message.id, content)
+                return
+        extra = {"mr": submit.mr, "srr": submit.srr, "da": [submit.da.value, submit.da.ton, submit.da.npi]}
+        if envelope.recipient in ledger.directory.country.registration_numbers:
+            self._register(envelope, submit, extra)
+            return
+        values = {} if envelope.mailbox else self._charge(envelope.recipient)
+        self._acked = (self._intake.accept(envelope, submit.ud, extra, values).id, content)
+
+    def _envelope(self, submit: tpdu.Submit) -> Envelope:
+        directory = self._ledger.directory
+        number = str(submit.da)
+        if submit.da.ton == address.ALPHANUMERIC or not address.is_number(number):
+            raise Refusal("the destination is no telephone number", causes.INVALID_ADDRESS)
+        local = directory.mailboxes(number, submit.da.ton)
+        return Envelope(
+            origin="phone",
+            owner=self._mailbox,
+            sender=directory.sender(self._mailbox, bool(local)),
+            recipient=directory.normalise(number, submit.da.ton),
+            mailbox=local[0] if local else "",
+            pid=submit.pid,
+            validity=times.validity_seconds(submit.vpf, submit.vp, self._ledger.clock.wall()),
+            wants_receipt=submit.srr,
+        )
+
+    def _charge(self, recipient: str) -> dict[str, str]:
+        """Check that a part may go upstream; return the day's new count, to be stored with it."""
+        ledger, phone = self._ledger, self._phone
+        if ledger.directory.is_barred(phone, recipient):
+            raise Refusal(f"{recipient} is barred", causes.DESTINATION_BARRED)
+        if not ledger.directory.upstreams(recipient):
+            raise Refusal(f"no upstream serves {recipient}", causes.INVALID_ADDRESS)
+        name, today = "sent:" + self._mailbox.split("/")[0], ledger.clock.local() // times.DAY
+        day, count = (int(n) for n in (ledger.store.value(name) or "0 0").split())
+        count = count if day == today else 0
+        if phone.daily_limit and count >= phone.daily_limit:
+            raise Refusal(f"the daily limit of {phone.daily_limit} is reached", causes.DESTINATION_BARRED)
+        return {name: f"{today} {count + 1}"}
+
+    def _register(self, envelope: Envelope, submit: tpdu.Submit, extra: "dict[str, Any]") -> None:
+        """A phone registers with its operator by text. The answer is all that is stored."""
+        answer = Envelope(origin="centre", sender=envelope.recipient, recipient=envelope.sender)
+        answer.mailbox = self._mailbox
+        self._intake.accept(answer, segments.from_text(_REGISTERED))
+        if submit.srr:
+            extra["at"] = self._ledger.clock.wall()
+            about = Message(id=0, owner=self._mailbox, recipient=envelope.recipient, pieces=[extra])
+            about.status = causes.ST_DELIVERED
+            self._ledger.save([self._ledger.report(about, submit.mr)])
+
+    def _command(self, command: tpdu.Command) -> None:
+        ledger = self._ledger
+        if command.ct > tpdu.ENABLE_REPORT:
+            raise Refusal(f"TP-CT {command.ct:02X} is unknown", causes.COMMAND_UNSUPPORTED)
+        recipient = ledger.directory.normalise(str(command.da), command.da.ton)
+        sent = ledger.store.find(f"mr:{self._mailbox}:{command.mn}", _CANDIDATES)
+        found = [message for message in sent if not recipient or message.recipient == recipient]
+        if not found:
+            raise Refusal(f"no text has TP-MR {command.mn}", causes.COMMAND_NOT_ACTIONED)
+        message = found[0]
+        changed = [message]
+        if command.ct == tpdu.ENQUIRE:
+            self._receipts.query(message)
+        elif command.ct == tpdu.DELETE:
+            changed = self._receipts.cancel(message)
+        elif message.state in m.FINAL:
+            raise Refusal(f"message {message.id} is already {message.state}", causes.COMMAND_NOT_ACTIONED)
+        else:
+            for piece in message.pieces:
+                piece["srr"] = command.ct == tpdu.ENABLE_REPORT if piece["mr"] == command.mn else piece["srr"]
+            message.wants_receipt = message.wants_receipt or command.ct == tpdu.ENABLE_REPORT
+        if command.ct == tpdu.ENQUIRE or command.srr:
+            changed.append(ledger.report(message, command.mn, asked=True))
+        ledger.save(changed)
+
+
+def _is_repeat(submit: tpdu.Submit, piece: "dict[str, Any]") -> bool:
+    """For a part with the same content as `piece`. Two of these three signs make a repeat."""
+    return sum((submit.mr == piece["mr"], submit.rd, not piece.get("confirmed"))) >= 2

@@ -1,0 +1,221 @@
+"""Messages coming in: spot repeats, collect parts, and queue what is whole.
+
+`Message.pieces` has an entry for each part: `index`, `total`, `print` (a digest of its content) and `at`;
+from a phone also `mr`, `srr`, `da` and `confirmed`; and until all have come, `dcs`, `header` and `body`.
+"""
+
+import hashlib
+
+from .._record import Record
+from .._sms import causes, coding, segments, user_data
+from .._sms.user_data import UserData
+from . import ledger as queues
+from . import message as m
+from .ledger import Ledger, add_key
+from .message import Message
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any
+
+REPEAT_WINDOW_S = 3600
+MAX_CONTENT = 66_000  # octets in one message
+_REPLACE_TYPES = range(0x41, 0x48)
+_RETURN_CALL = 0x5F  # this TP-PID replaces too
+_CANDIDATES = 8
+
+
+class Refusal(Exception):
+    """A message that the centre does not take; `args` are the reason and the TP-FCS."""
+
+    @property
+    def fcs(self) -> int:
+        return int(self.args[1])
+
+    def __str__(self) -> str:
+        return str(self.args[0])
+
+
+class Envelope(Record):
+    """All about an arriving part except its content."""
+
+    origin: str
+    sender: str
+    recipient: str
+    mailbox: str = ""
+    owner: str = ""
+    pid: int = 0
+    priority: int = 0
+    validity: int | None = None
+    scheduled: int = 0  # by the wall clock
+    wants_receipt: bool = False
+
+
+def digest(*fields: object) -> str:
+    text = "\n".join(field.hex() if isinstance(field, bytes) else str(field) for field in fields)
+    return hashlib.sha256(text.encode()).digest()[:10].hex()
+
+
+def fingerprint(envelope: Envelope, data: UserData) -> str:
+    header = user_data.write_header(data.header)
+    return digest(
+        envelope.owner, envelope.sender, envelope.recipient, envelope.pid, data.dcs, header, data.body
+    )
+
+
+class Intake:
+    def __init__(self, ledger: Ledger) -> None:
+        self._ledger = ledger
+
+    def earlier(self, content: str) -> "list[tuple[Message, dict[str, Any]]]":
+        """The recent parts that had this fingerprint, newest first."""
+        ledger = self._ledger
+        recent = ledger.store.find("print:" + content, _CANDIDATES)
+        since = ledger.now() - REPEAT_WINDOW_S
+        return [
+            (message, piece)
+            for message in recent
+            for piece in message.pieces
+            if piece["print"] == content and piece["arrived"] >= since
+        ]
+
+    def count_repeat(self, message: Message) -> None:
+        self._ledger.log.count("repeats dropped")
+        self._ledger.log.info(f"message {message.id} came again, and is acknowledged without being stored")
+
+    def accept(
+        self,
+        envelope: Envelope,
+        data: UserData,
+        extra: "dict[str, Any] | None" = None,
+        values: dict[str, str] | None = None,
+    ) -> Message:
+        """Commit a part, with `extra` in its piece and `values` beside it. Raises Refusal or StoreError."""
+        ledger = self._ledger
+        reference, total, index = data.concat() or (None, 1, 1)
+        piece: dict[str, Any] = {"index": index, "total": total, "print": fingerprint(envelope, data)}
+        piece.update({"at": ledger.clock.wall(), "arrived": ledger.now()})
+        piece.update({"dcs": data.dcs, "header": _hex_header(data.header), "body": data.body.hex()})
+        piece.update(extra or {})
+
+        key = "concat:" + digest(envelope.owner, envelope.sender, envelope.recipient, reference, total)
+        message = self._collecting(key, piece) if total > 1 else None
+        if message and any(other["index"] == index for other in message.pieces):
+            self.count_repeat(message)
+            return message
+        message = message or self._open(envelope, reference)
+        if sum(len(p["body"]) for p in message.pieces) + len(piece["body"]) > 2 * MAX_CONTENT:
+            raise Refusal(f"the message is longer than {MAX_CONTENT} octets", causes.UNSPECIFIED)
+        message.pieces = sorted(list(message.pieces) + [piece], key=lambda p: int(p["index"]))
+        message.wants_receipt = message.wants_receipt or envelope.wants_receipt
+        add_key(message, "print:" + piece["print"])
+        if "mr" in piece:
+            add_key(message, f"mr:{envelope.owner}:{piece['mr']}")
+
+        if len(message.pieces) == total:
+            changed = self._complete(message, envelope.scheduled)
+        else:
+            add_key(message, key)
+            message.queue = queues.PARTS
+            message.timer = ledger.now() + ledger.settings.gateway.part_timeout_s
+            ledger.note(message, f"has part {index} of {total}")
+            changed = [message]
+        ledger.save(changed, values)
+        return message
+
+    def time_out(self, message: Message) -> list[Message]:
+        """Parts are missing, and will not come. Return the messages to save."""
+        ledger = self._ledger
+        if all(self._is_stray(message, piece) for piece in message.pieces):
+            ledger.log.count("repeats dropped")
+            return ledger.finish(
+                message, m.CANCELLED, causes.ST_DELETED_BY_CENTRE, "it repeats parts of another"
+            )
+        missing = message.pieces[0]["total"] - len(message.pieces)
+        ledger.log.count("messages incomplete")
+        ledger.note(message, f"goes on without {missing} of its parts")
+        return self._complete(message, 0)
+
+    def _is_stray(self, message: Message, piece: "dict[str, Any]") -> bool:
+        """Whether an SMSC sent this part again after its message was whole."""
+        others = self._ledger.store.find("print:" + piece["print"], _CANDIDATES)
+        return not message.owner and any(
+            other.id < message.id and message.arrived - other.arrived < REPEAT_WINDOW_S for other in others
+        )
+
+    def _collecting(self, key: str, piece: "dict[str, Any]") -> Message | None:
+        """The message that this part belongs to. Some senders use one reference for all their texts."""
+        for message in self._ledger.store.find(key, _CANDIDATES, oldest=True):
+            rivals = [other for other in message.pieces if other["index"] == piece["index"]]
+            if not rivals or (rivals[0]["print"], rivals[0].get("mr")) == (piece["print"], piece.get("mr")):
+                return message
+        return None
+
+    def _open(self, envelope: Envelope, reference: int | None) -> Message:
+        ledger, limits = self._ledger, self._ledger.settings.gateway
+        if sum(ledger.store.queues().values()) >= limits.queue_limit:
+            raise Refusal(f"the queue is full (queue_limit is {limits.queue_limit})", causes.SC_BUSY)
+        message = ledger.new()
+        for field in ("origin", "sender", "recipient", "mailbox", "owner", "pid", "priority"):
+            setattr(message, field, getattr(envelope, field))
+        message.reference = reference
+        validity = envelope.validity or limits.validity_hours * 3600
+        message.validity = min(validity, limits.max_validity_hours * 3600)
+        if envelope.owner and not envelope.mailbox:
+            add_key(message, "talk:" + envelope.recipient)
+        ledger.log.count("messages accepted")
+        ledger.note(message, f"accepted from {envelope.sender} for {envelope.recipient}")
+        return message
+
+    def _complete(self, message: Message, scheduled: int) -> list[Message]:
+        ledger = self._ledger
+        _assemble(message)
+        message.keys = [key for key in message.keys if not key.startswith("concat:")]
+        if scheduled > ledger.clock.wall():
+            message.state, message.queue, message.rank = m.SCHEDULED, queues.SCHEDULE, scheduled
+            return [message]
+        return self.release(message)
+
+    def release(self, message: Message) -> list[Message]:
+        """Queue a whole message, in place of any that it replaces. Return the messages to save."""
+        ledger = self._ledger
+        ledger.enqueue(message)
+        if coding.is_indication(message.dcs):
+            kind = f"indication {message.dcs & 3}"
+        elif message.pid in _REPLACE_TYPES or message.pid == _RETURN_CALL:
+            kind = f"{message.sender} {message.pid}"
+        else:
+            return [message]
+        key = "replace:" + digest(message.mailbox or message.recipient, kind)
+        changed = [message]
+        for old in ledger.store.find(key, 1):
+            if old.state == m.SENT:
+                message.replaces = old.id
+            elif old.id not in ledger.in_flight and not old.done:
+                changed += ledger.finish(old, m.REPLACED, causes.ST_REPLACED, f"by message {message.id}")
+        add_key(message, key)
+        return changed
+
+
+def _hex_header(header: "user_data.Header | None") -> "list[list[Any]]":
+    return [[iei, value.hex()] for iei, value in header or ()]
+
+
+def header_of(elements: "Any") -> "user_data.Header":
+    return tuple((iei, bytes.fromhex(value)) for iei, value in elements)
+
+
+def _assemble(message: Message) -> None:
+    parts: list[UserData | None] = [None] * message.pieces[0]["total"]
+    for piece in message.pieces:
+        header, body = header_of(piece.pop("header")), bytes.fromhex(piece.pop("body"))
+        parts[piece["index"] - 1] = UserData(dcs=piece.pop("dcs"), header=header, body=body)
+    first = [part for part in parts if part][0]
+    elements = segments.content_elements if len(parts) == 1 else segments.lasting_elements
+    message.header = _hex_header(elements(first.header))
+    content = segments.join(parts)
+    if isinstance(content, str):
+        message.text, message.dcs = content, first.dcs
+    else:
+        message.data = content.hex()
+        message.dcs = first.dcs if first.text() is None else coding.DATA

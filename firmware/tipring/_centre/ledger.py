@@ -1,0 +1,190 @@
+"""A message's states, and the commits that move it between them.
+
+Deadlines are in running time: seconds for which the centre has been up, added over all restarts. The wall
+clock has no say in them, so no jump of it expires anything.
+"""
+
+from .._clock import Clock
+from .._log import Log
+from .._settings import Settings
+from .._sms import causes
+from .._sms.times import DAY
+from . import message as m
+from .directory import Directory
+from .message import Message
+from .store import Store, StoreError
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Callable, Sequence
+
+# The queues. A phone's is PHONE and its mailbox; an upstream's is UP and the upstreams that may serve it.
+PARTS, SCHEDULE, HELD, PHONE, UP = "parts", "schedule", "held", "phone:", "up:"
+_MAX_JOURNEY = 24
+_OPEN_KEYS = ("concat:", "replace:", "held:", "id:", "ref:")  # of no use once a message is final
+
+
+class Ledger:
+    def __init__(self, store: Store, settings: Settings, clock: Clock, log: Log) -> None:
+        self.store = store
+        self.settings = settings
+        self.directory = Directory(settings)
+        self.clock = clock
+        self.log = log
+        self.in_flight: set[int] = set()  # on a line or at an upstream right now; these do not expire
+        self.changed = True  # since the queues were last looked at
+        self.trouble = ""  # why the store does not work
+        self._owed: list[Callable[[], None]] = []
+        self._epoch: int | None = None
+        self._last_id = 0
+
+    def now(self) -> int:
+        uptime = self.clock.ms() // 1000
+        if self._epoch is None:
+            running, last_id = (int(n) for n in (self.store.value("ledger") or "0 0").split())
+            for newest in self.store.newest(1):  # in case the value was lost with a corrupt store
+                running, last_id = max(running, newest.saved), max(last_id, newest.id)
+            self._epoch, self._last_id = running - uptime, last_id
+        return self._epoch + uptime
+
+    def new(self) -> Message:
+        now = self.now()
+        self._last_id += 1
+        return Message(id=self._last_id, arrived=now, received=self.clock.wall())
+
+    def save(
+        self,
+        messages: "Sequence[Message]",
+        values: dict[str, str] | None = None,
+        delete: "Sequence[int]" = (),
+    ) -> None:
+        now = self.now()
+        for message in messages:
+            message.saved = now
+        values = values or {}
+        values["ledger"] = f"{now} {self._last_id}"
+        self.store.commit(messages, values, delete)
+        self.changed = True
+        if self.trouble:
+            self.trouble = ""
+            self.log.info("the store works again")
+
+    def failed(self, error: StoreError) -> None:
+        self.log.count("store errors")
+        if not self.trouble:
+            self.log.error(f"{error}; new messages are refused until it works again")
+        self.trouble = str(error)
+
+    def settle(self, record: "Callable[[], None]") -> None:
+        """Record what has happened out there, now or as soon as the store works.
+
+        Nothing is sent while a record is owed, so there are never more than were in flight.
+        """
+        self._owed.append(record)
+        try:
+            self.pay()
+        except StoreError as error:
+            self.failed(error)
+
+    def settle_message(self, message_id: int, change: "Callable[[Message], list[Message]]") -> None:
+        """End a message's flight. `change` gets it, unless it is final, and returns what to save."""
+
+        def record() -> None:
+            message = self.store.get(message_id)
+            changed = change(message) if message and message.state not in m.FINAL else []
+            if changed:
+                self.save(changed)
+            self.in_flight.discard(message_id)
+            self.changed = True
+
+        self.settle(record)
+
+    def pay(self) -> None:
+        while self._owed:
+            self._owed[0]()
+            self._owed.pop(0)
+
+    def note(self, message: Message, event: str) -> None:
+        """Add to the journey; a long one keeps its start and its end."""
+        journey = list(message.journey) + [[self.clock.wall(), event]]
+        message.journey = journey if len(journey) <= _MAX_JOURNEY else journey[:4] + journey[5:]
+        self.log.info(f"message {message.id} {event}")
+
+    def lane(self, message: Message) -> str:
+        if message.mailbox:
+            return PHONE + message.mailbox
+        return UP + ",".join(self.directory.upstreams(message.recipient))
+
+    def enqueue(self, message: Message) -> None:
+        message.state = m.QUEUED
+        message.queue, message.rank = self.lane(message), -message.priority
+        message.timer = message.expires = self.now() + message.validity
+
+    def back_off(self, message: Message, rule: str) -> int:
+        """Set the time of the next attempt by one of the [retry] rules; return the wait."""
+        message.failures = message.failures + 1 if message.failure == rule else 1
+        message.failure = rule
+        waits: Sequence[int] = getattr(self.settings.retry, rule)
+        wait = waits[min(message.failures, len(waits)) - 1]
+        message.retry_at = self.now() + wait
+        return wait
+
+    def hold(self, message: Message, until: int) -> None:
+        """Take a message out of its upstream's queue, so that those for other recipients can pass."""
+        message.queue, message.timer = HELD, min(until, message.expires)
+        add_key(message, "held:" + message.recipient)
+
+    def unhold(self, message: Message) -> None:
+        message.queue, message.timer = self.lane(message), message.expires
+        message.keys = [key for key in message.keys if not key.startswith("held:")]
+
+    def leave_queue(self, message: Message) -> list[Message]:
+        """Return the messages to save: this one, and the next that was held back behind it."""
+        changed = [message]
+        if message.state == m.QUEUED and not message.mailbox:
+            self.unhold(message)
+            held = self.store.find("held:" + message.recipient, 2, oldest=True)
+            for follower in [other for other in held if other.id != message.id][:1]:
+                if follower.retry_at <= self.now():
+                    self.unhold(follower)
+                    changed.append(follower)
+        message.queue = ""
+        return changed
+
+    def finish(self, message: Message, state: str, status: int, outcome: str) -> list[Message]:
+        """Give a message its final state. Return the messages to save, its status reports among them."""
+        changed = self.leave_queue(message)
+        message.state, message.status, message.outcome = state, status, outcome
+        message.finished = self.clock.wall()
+        message.timer = self.now() + self.settings.gateway.retention_days * DAY
+        message.keys = [key for key in message.keys if not key.startswith(_OPEN_KEYS)]
+        self.note(message, f"{state}: {outcome}" if outcome else state)
+        if message.kind == m.TEXT:
+            self.log.count("messages " + state)
+        return changed + [self.report(message, piece["mr"]) for piece in message.pieces if piece.get("srr")]
+
+    def report(self, about: Message, mr: int, asked: bool = False) -> Message:
+        """A status report on a phone's text. `asked` marks the answer to an SMS-COMMAND."""
+        report = self.new()
+        report.kind, report.origin = m.REPORT, "centre"
+        report.sender, report.recipient = about.recipient, about.owner.split("/")[0]
+        report.mailbox = about.owner
+        report.validity = self.settings.gateway.validity_hours * 3600
+        piece = about.pieces[0]
+        status = causes.ST_TRYING if about.status is None else about.status
+        report.report = {
+            "about": about.id,
+            "mr": mr,
+            "ra": piece["da"],
+            "scts": ([p["at"] for p in about.pieces if p["mr"] == mr] or [about.received])[0],
+            "st": status,
+            "srq": asked,
+        }
+        self.enqueue(report)
+        self.note(report, f"reports on message {about.id}: {causes.st_name(status)}")
+        return report
+
+
+def add_key(message: Message, key: str) -> None:
+    if key not in message.keys:
+        message.keys = list(message.keys) + [key]

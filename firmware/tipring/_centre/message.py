@@ -1,0 +1,97 @@
+"""A message, as it is stored. The record is also its call detail record.
+
+Only fields that were set are stored, so a default here is part of the store's format.
+"""
+
+import json
+
+from .._record import Record
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Sequence
+    from typing import Any
+
+TEXT, REPORT = "text", "report"
+
+COLLECTING = "collecting"  # parts are still to come
+SCHEDULED = "scheduled"
+QUEUED = "queued"
+SENT = "sent"  # the upstream has it; a receipt is awaited
+DELIVERED = "delivered"
+FORWARDED = "forwarded"  # the upstream took it, and no receipt followed
+FAILED = "failed"
+EXPIRED = "expired"
+CANCELLED = "cancelled"
+REPLACED = "replaced"
+FINAL = (DELIVERED, FORWARDED, FAILED, EXPIRED, CANCELLED, REPLACED)
+
+
+class Message(Record):
+    id: int
+    kind: str = TEXT
+    state: str = COLLECTING
+    origin: str = ""  # "phone", "command", "centre" or an upstream's name
+    sender: str = ""
+    recipient: str = ""
+    mailbox: str = ""  # the subscriber and subaddress that it is for; empty if it goes upstream
+    owner: str = ""  # the mailbox that sent it, and gets its reports
+
+    # The content
+    text: str | None = None
+    data: str = ""  # hex, where there is no text
+    dcs: int = 0  # its class or indication is kept; its alphabet is chosen for each hop
+    pid: int = 0
+    header: "Sequence[Sequence[Any]]" = ()  # [identifier, hex] of each element to pass on
+    reference: int | None = None  # of the concatenation that it came in
+    pieces: "Sequence[dict[str, Any]]" = ()  # the parts as they came; see `intake`
+    report: "dict[str, Any] | None" = None  # a status report's fields; see `ledger`
+    plain: bool = False  # the phone refused it once: fold it, and give the sender as a number
+
+    # Its handling
+    priority: int = 0
+    validity: int = 0  # seconds
+    wants_receipt: bool = False
+    replaces: int = 0  # an earlier message that the upstream still holds
+    upstream: str = ""  # set once it may have reached this one; then it can go through no other
+    total: int = 0  # parts on the next hop
+    done: int = 0  # how many of them have been acknowledged
+    sent: "Sequence[list[Any]]" = ()  # [the upstream's id, our reference, delivered?] of each part
+    ticket: int = 0  # our reference for the part in hand
+    unanswered: int = 0  # times that the part in hand went out with no answer
+    repeats: int = 0  # parts sent again for want of an answer: each may have arrived twice
+    attempts: int = 0
+    refusals: int = 0
+    failures: int = 0  # in a row and of one kind, which `failure` names
+    failure: str = ""
+    queried: bool = False
+    outcome: str = ""
+    status: int | None = None  # TP-ST, once final
+    journey: "Sequence[list[Any]]" = ()  # [wall clock, what happened]
+
+    # By the wall clock
+    received: int = 0
+    finished: int = 0
+
+    # By the centre's running time; see `ledger`
+    arrived: int = 0
+    saved: int = 0
+    expires: int = 0
+    retry_at: int = 0
+
+    # What the store indexes
+    queue: str = ""
+    rank: int = 0  # a queue's order is by rank, then id
+    timer: int | None = None  # when the present state runs out
+    keys: "Sequence[str]" = ()
+
+
+def dumps(message: Message) -> str:
+    return json.dumps(message.__dict__, separators=(",", ":"))
+
+
+def loads(record: str) -> Message:
+    fields = json.loads(record)
+    if not isinstance(fields, dict) or not isinstance(fields.get("id"), int):
+        raise ValueError("this is no message record")
+    return Message(**fields)

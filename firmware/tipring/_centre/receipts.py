@@ -1,0 +1,127 @@
+"""Messages that an upstream holds: matching its receipts to them, asking after them, taking them back."""
+
+from .._numbers import same_ending
+from .._sms import causes
+from .._upstream.upstream import Receipt, Upstream
+from . import message as m
+from .intake import Refusal
+from .ledger import Ledger
+from .message import Message
+
+_CANDIDATES = 32
+_MAX_EARLY = 200
+_EARLY_S = 120  # how long a receipt may precede the answer that gives its id
+_QUERY_WAIT_S = 120
+_STATES = {
+    causes.ST_EXPIRED: m.EXPIRED,
+    causes.ST_DELETED_BY_SENDER: m.CANCELLED,
+    causes.ST_REPLACED: m.REPLACED,
+    causes.ST_UNCONFIRMED: m.FORWARDED,
+}
+
+
+def _plain(upstream_id: str) -> str:
+    return upstream_id.lower().lstrip("0")
+
+
+def id_key(upstream: str, upstream_id: str) -> str:
+    return f"id:{upstream}:{_plain(upstream_id)}"
+
+
+class Receipts:
+    def __init__(self, ledger: Ledger, upstreams: dict[str, Upstream]) -> None:
+        self._ledger = ledger
+        self._upstreams = upstreams
+        self._early: list[tuple[int, str, Receipt]] = []
+
+    def take(self, upstream: str, receipt: Receipt) -> None:
+        if causes.st_is_final(receipt.status) and not self._apply(upstream, receipt):
+            self._early = self._early[1 - _MAX_EARLY :] + [(self._ledger.now(), upstream, receipt)]
+
+    def match_early(self) -> None:
+        """Try again the receipts that fitted no message."""
+        for entry in list(self._early):
+            at, upstream, receipt = entry
+            if self._ledger.now() - at > _EARLY_S:
+                self._ledger.log.count("receipts unmatched")
+                self._ledger.log.info(f"a receipt from {upstream} for id {receipt.id} fits no open message")
+                self._early.remove(entry)
+            elif self._apply(upstream, receipt):
+                self._early.remove(entry)
+
+    def query(self, message: Message) -> bool:
+        upstream = self._upstreams.get(message.upstream)
+        if upstream is None or message.state != m.SENT:
+            return False
+        now = self._ledger.clock.ms()
+        return all(upstream.query(part[0], message.sender, now) for part in message.sent if not part[2])
+
+    def cancel(self, message: Message) -> list[Message]:
+        """Return the messages to save. Raises Refusal if it is too late."""
+        ledger = self._ledger
+        if message.state == m.SENT:
+            upstream, now = self._upstreams.get(message.upstream), ledger.clock.ms()
+            ids = [part[0] for part in message.sent if not part[2]]
+            if upstream and all(upstream.cancel(i, message.sender, message.recipient, now) for i in ids):
+                ledger.note(message, f"is being taken back from {message.upstream}")
+                return [message]
+        elif message.state not in m.FINAL and message.id not in ledger.in_flight:
+            return ledger.finish(message, m.CANCELLED, causes.ST_DELETED_BY_SENDER, "by its sender")
+        raise Refusal(f"message {message.id} has already gone", causes.COMMAND_NOT_ACTIONED)
+
+    def time_out(self, message: Message) -> list[Message]:
+        """No receipt has come. Ask once; never send again."""
+        if not message.queried and self.query(message):
+            message.queried, message.timer = True, self._ledger.now() + _QUERY_WAIT_S
+            return [message]
+        why = f"{message.upstream} took it and sent no receipt"
+        return self._ledger.finish(message, m.FORWARDED, causes.ST_UNCONFIRMED, why)
+
+    def _apply(self, upstream: str, receipt: Receipt) -> bool:
+        found = self._match(upstream, receipt)
+        if found is None:
+            return False
+        ledger, (message, index) = self._ledger, found
+        message.sent[index][2] = True
+        if receipt.status != causes.ST_DELIVERED:
+            state = _STATES.get(receipt.status, m.FAILED)
+            why = receipt.reason or causes.st_name(receipt.status)
+            ledger.save(ledger.finish(message, state, receipt.status, f"{upstream} reports {why}"))
+        elif message.state == m.SENT and all(part[2] for part in message.sent):
+            ledger.save(ledger.finish(message, m.DELIVERED, causes.ST_DELIVERED, ""))
+        else:
+            ledger.save([message])
+        return True
+
+    def _open_parts(self, key: str, field: int, wanted: object) -> list[tuple[Message, int]]:
+        return [
+            (message, index)
+            for message in self._ledger.store.find(key, _CANDIDATES)
+            for index, part in enumerate(message.sent)
+            if not part[2] and (_plain(part[0]) if field == 0 else part[field]) == wanted
+        ]
+
+    def _match(self, upstream: str, receipt: Receipt) -> tuple[Message, int] | None:
+        """By id, else by the id in another base, else by our reference. The recipient breaks ties."""
+
+        def by_id(upstream_id: str) -> list[tuple[Message, int]]:
+            return (
+                self._open_parts(id_key(upstream, upstream_id), 0, _plain(upstream_id)) if upstream_id else []
+            )
+
+        def addressed(parts: list[tuple[Message, int]]) -> list[tuple[Message, int]]:
+            return [p for p in parts if any(same_ending(p[0].recipient, n) for n in receipt.numbers)]
+
+        exact = by_id(receipt.id)
+        if addressed(exact) or (exact and not receipt.numbers):
+            exact = addressed(exact) or exact
+            return ([p for p in exact if p[0].sent[p[1]][1] == receipt.reference] or exact)[0]
+        converted = [part for other in receipt.other_ids for part in by_id(other)]
+        converted = addressed(converted) if receipt.numbers else converted
+        if len(converted) == 1:
+            return converted[0]
+        if receipt.reference is not None:
+            ours = self._open_parts(f"ref:{upstream}:{receipt.reference}", 1, receipt.reference)
+            for part in addressed(ours) if receipt.numbers else ours:
+                return part
+        return exact[0] if len(exact) == 1 and not self._ledger.in_flight else None

@@ -1,0 +1,52 @@
+"""The store seam. The cost of each call is to be independent of how much is stored."""
+
+from .message import Message
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Sequence
+
+
+class StoreError(Exception):
+    """The store cannot be used at the moment. Any method may raise this, and may be tried again later."""
+
+
+class StoreUnusable(Exception):
+    """The store cannot be used until someone acts. The message gives the cause and the cure."""
+
+
+class Store:
+    def commit(
+        self, messages: "Sequence[Message]", values: dict[str, str], delete: "Sequence[int]" = ()
+    ) -> None:
+        """Make all of the changes or none. When this returns, they survive a power cut."""
+        raise NotImplementedError
+
+    def get(self, message_id: int) -> Message | None:
+        raise NotImplementedError
+
+    def value(self, name: str) -> str | None:
+        raise NotImplementedError
+
+    def head(self, queue: str, limit: int) -> list[Message]:
+        """The first messages of a queue, by rank and then id."""
+        raise NotImplementedError
+
+    def queues(self) -> dict[str, int]:
+        """The length of each queue that is not empty."""
+        raise NotImplementedError
+
+    def find(self, key: str, limit: int, oldest: bool = False) -> list[Message]:
+        """The newest, or oldest, messages that have this key."""
+        raise NotImplementedError
+
+    def due(self, now: int, limit: int) -> list[Message]:
+        """The messages whose timers have run out, earliest first."""
+        raise NotImplementedError
+
+    def newest(self, limit: int, before: int | None = None) -> list[Message]:
+        """Messages by falling id, from just below `before`."""
+        raise NotImplementedError
+
+    def close(self) -> None:
+        raise NotImplementedError

@@ -1,0 +1,216 @@
+"""Deliveries: which phone to ring and when, and what to do about each way in which that can fail."""
+
+from .. import _numbers as numbers
+from .._line import line as lines
+from .._line.line import Line, Session
+from .._settings import Subscriber
+from .._sms import causes, tpdu
+from .._sms.times import DAY
+from . import message as m
+from . import wording
+from .ledger import PHONE, Ledger
+from .message import Message
+from .store import StoreError
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Callable
+
+    from .from_phone import FromPhone
+
+_RULES = {lines.BUSY: "busy", lines.NO_ANSWER: "no_answer", lines.PERSON: "person"}
+_CALL_BACK_WAIT_S = 90
+_AWAKE_S = 600  # after a phone has called, quiet hours do not hold for it
+_MAX_REFUSALS = 3
+_MAX_UNANSWERED = 8  # a phone that stores a text and never acknowledges would fill up with copies
+
+
+def is_quiet(hours: str, local: int) -> bool:
+    """`hours` is like "22:00-07:00"; `local` is the local time in seconds."""
+    if not hours:
+        return False
+    start, end = (int(t[:-3]) * 3600 + int(t[-2:]) * 60 for t in hours.split("-"))
+    return (local - start) % DAY < (end - start) % DAY
+
+
+class ToPhone:
+    def __init__(self, ledger: Ledger, lines_by_name: dict[str, Line]) -> None:
+        self._ledger = ledger
+        self._lines = lines_by_name
+        self._served: dict[str, int] = {}  # mailbox: when it was last rung, to take them in turn
+        self._in_call: set[str] = set()  # subscribers' numbers
+        self._called_us: dict[str, int] = {}  # number: when
+        self._calling_back: dict[str, tuple[str, int]] = {}  # number: mailbox, deadline
+
+    def poll(self, queues: dict[str, int]) -> None:
+        ledger = self._ledger
+        now = ledger.now()
+        for number, (mailbox, deadline) in list(self._calling_back.items()):
+            if now >= deadline and number not in self._in_call:
+                del self._calling_back[number]
+                self.postpone(mailbox, "no_answer", "the phone did not call back")
+        waiting = [queue[len(PHONE) :] for queue in queues if queue.startswith(PHONE)]
+        for _, mailbox in sorted((self._served.get(box, -1), box) for box in waiting):
+            phone = ledger.directory.subscriber(mailbox)
+            if phone is None:
+                for message in ledger.store.head(PHONE + mailbox, 1):
+                    ledger.save(
+                        ledger.finish(message, m.FAILED, causes.ST_NOT_OBTAINABLE, "no such subscriber")
+                    )
+            elif self._lines[phone.line].is_free(ledger.clock.ms()):
+                self._ring_if_due(mailbox, phone, now)
+
+    def answer(self, phone: Subscriber, mailbox: str, incoming: "FromPhone") -> Session:
+        """The session for a call from a phone."""
+        awaited = self._calling_back.get(phone.number)
+        session = PhoneSession(self._ledger, self, phone, awaited[0] if awaited else mailbox, incoming)
+        session.collect = awaited is not None
+        self._in_call.add(phone.number)
+        return session
+
+    def call_ended(self, phone: Subscriber, mailbox: str, outcome: str, they_called: bool) -> None:
+        self._in_call.discard(phone.number)
+        self._calling_back.pop(phone.number, None)
+        self._ledger.changed = True
+        if they_called:
+            self._called_us[phone.number] = self._ledger.now()
+        elif outcome == lines.RANG:
+            self._calling_back[phone.number] = (mailbox, self._ledger.now() + _CALL_BACK_WAIT_S)
+
+    def postpone(self, mailbox: str, rule: str, why: str) -> None:
+        ledger = self._ledger
+        for message in ledger.store.head(PHONE + mailbox, 1):
+            ledger.note(message, f"waits {ledger.back_off(message, rule)} s: {why}")
+            ledger.save([message])
+
+    def _ring_if_due(self, mailbox: str, phone: Subscriber, now: int) -> None:
+        ledger = self._ledger
+        if phone.number in self._in_call or phone.number in self._calling_back:
+            return
+        called_at = self._called_us.get(phone.number)
+        awake = called_at is not None and now - called_at < _AWAKE_S
+        if is_quiet(phone.quiet_hours, ledger.clock.local()) and not awake:
+            return
+        for message in ledger.store.head(PHONE + mailbox, 1):
+            called_since = called_at is not None and called_at > self._served.get(mailbox, -1)
+            if message.retry_at > now and not called_since:
+                return
+            # Stored first, so that a unit which keeps restarting does not keep ringing.
+            message.attempts += 1
+            message.retry_at = now + ledger.settings.retry.failure[0]
+            ledger.save([message])
+            self._served[mailbox] = now
+            self._in_call.add(phone.number)
+            country = ledger.directory.country
+            number = phone.dial or numbers.dialled(ledger.directory.normalise(phone.number), country)
+            session = PhoneSession(ledger, self, phone, mailbox, None)
+            self._lines[phone.line].place(number, mailbox[-1], phone.delivery == "call_back", session)
+
+
+class PhoneSession(Session):
+    """The centre's part in a call with a subscriber's phone. `incoming` is None if we placed the call."""
+
+    def __init__(
+        self, ledger: Ledger, owner: ToPhone, phone: Subscriber, mailbox: str, incoming: "FromPhone | None"
+    ) -> None:
+        self._ledger = ledger
+        self._owner = owner
+        self._phone = phone
+        self._mailbox = mailbox
+        self._incoming = incoming
+        self._in_hand = 0  # the message whose part awaits its answer
+        self._delivering = False
+        self._refused = False
+
+    def receive(self, tpdu: bytes) -> tuple[bool, bytes]:
+        return self._incoming.receive(tpdu) if self._incoming else (False, b"")
+
+    def confirmed(self) -> None:
+        if self._incoming:
+            self._incoming.confirmed()
+
+    def next_tpdu(self) -> bytes | None:
+        try:
+            self._ledger.pay()
+            return None if self._refused else self._next()
+        except StoreError as error:
+            self._ledger.failed(error)
+            return None
+
+    def _next(self) -> bytes | None:
+        ledger = self._ledger
+        waiting = ledger.store.head(PHONE + self._mailbox, 2)
+        if not waiting:
+            return None
+        message = waiting[0]
+        parts = self._parts(message)
+        if message.total != len(parts):  # the first attempt, or the phone's settings have changed
+            message.total, message.done = len(parts), 0
+        if not message.attempts or (self._delivering and not message.done):
+            message.attempts += 1
+        if message.unanswered:
+            message.repeats += 1
+            ledger.log.count("possible duplicates")
+        message.unanswered += 1
+        ledger.save([message])
+        ledger.in_flight.add(message.id)
+        self._in_hand, self._delivering = message.id, True
+        part = parts[message.done]
+        part.more = message.done + 1 < len(parts) or len(waiting) > 1
+        return part.encode()
+
+    def _parts(self, message: Message) -> list[tpdu.Deliver | tpdu.StatusReport]:
+        return wording.for_phone(message, self._phone, self._ledger.settings, self._ledger.clock.utc_offset())
+
+    def answered(self, accepted: bool, report: bytes) -> None:
+        self._refused = not accepted
+        fcs = tpdu.failure_cause(report)
+        self._settle(self._acknowledged if accepted else lambda message: self._nacked(message, fcs))
+
+    def ended(self, outcome: str) -> None:
+        ledger, owner = self._ledger, self._owner
+        if self._in_hand:
+            self._settle(self._unanswered)
+        failed = outcome not in lines.NORMAL_ENDS and outcome != lines.STOPPED
+        if failed and (self._delivering or not self._incoming):
+            ledger.settle(lambda: owner.postpone(self._mailbox, _RULES.get(outcome, "failure"), outcome))
+        they_called = bool(self._incoming) and not self._delivering
+        ledger.settle(lambda: owner.call_ended(self._phone, self._mailbox, outcome, they_called))
+
+    def _settle(self, change: "Callable[[Message], list[Message]]") -> None:
+        message_id, self._in_hand = self._in_hand, 0
+        self._ledger.settle_message(message_id, change)
+
+    def _acknowledged(self, message: Message) -> list[Message]:
+        message.done += 1
+        message.unanswered = message.failures = message.retry_at = 0
+        if message.done < message.total:
+            return [message]
+        return self._ledger.finish(message, m.DELIVERED, causes.ST_DELIVERED, "")
+
+    def _unanswered(self, message: Message) -> list[Message]:
+        if message.unanswered < _MAX_UNANSWERED:
+            return []
+        why = f"the phone was sent it {_MAX_UNANSWERED} times and never answered"
+        return self._ledger.finish(message, m.FAILED, causes.ST_GAVE_UP, why)
+
+    def _nacked(self, message: Message, fcs: int) -> list[Message]:
+        ledger = self._ledger
+        why = "the phone refused it: " + causes.fcs_name(fcs)
+        message.unanswered = 0
+        if fcs in (causes.MEMORY_FULL, causes.SIM_FULL):
+            ledger.note(message, f"waits {ledger.back_off(message, 'memory_full')} s: {why}")
+            return [message]
+        as_sent, was_plain = self._parts(message), message.plain
+        message.plain = True
+        if self._parts(message) != as_sent:
+            message.total = message.retry_at = 0
+            ledger.note(message, f"goes again in a plainer form: {why}")
+            return [message]
+        message.plain = was_plain
+        message.refusals += 1
+        # Some phones refuse every status report; it must not hold up the texts behind it.
+        if message.kind == m.REPORT or message.refusals >= _MAX_REFUSALS:
+            return ledger.finish(message, m.FAILED, causes.ST_INCOMPATIBLE, why)
+        ledger.note(message, f"waits {ledger.back_off(message, 'failure')} s: {why}")
+        return [message]

@@ -1,0 +1,202 @@
+"""Messages going upstream: routing, failover, order for each recipient, and retries."""
+
+from .._sms import causes
+from .._sms.user_data import UserData
+from .._upstream import upstream as up
+from .._upstream.upstream import Answer, Submission, Upstream
+from . import message as m
+from . import wording
+from .ledger import UP, Ledger, add_key
+from .message import Message
+from .receipts import id_key
+
+_MAX_UNANSWERED = 5  # each further try may be one more copy on the recipient's phone
+_MIN_VALIDITY_S = 300
+_RECEIPT_GRACE_S = 3600  # past the validity, for the SMSC to report an expiry
+
+
+class ToUpstream:
+    def __init__(self, ledger: Ledger, upstreams: dict[str, Upstream]) -> None:
+        self._ledger = ledger
+        self._upstreams = upstreams
+        self._down_since: dict[str, int] = {}
+        self._flying: dict[int, str] = {}  # message id: recipient
+
+    def poll(self, queues: dict[str, int]) -> None:
+        now = self._ledger.clock.ms()
+        for name, upstream in self._upstreams.items():
+            if upstream.is_up():
+                self._down_since.pop(name, None)
+            elif name not in self._down_since:
+                self._down_since[name] = now
+        for lane in queues:
+            if lane.startswith(UP):
+                self._serve(lane, now)
+
+    def _choose(self, names: list[str], now: int) -> Upstream | None:
+        """The best upstream that has not been down for long."""
+        for name in names:
+            if now - self._down_since.get(name, now + 1) < self._ledger.settings.gateway.failover_s * 1000:
+                return self._upstreams[name]
+        return None
+
+    def _serve(self, lane: str, now: int) -> None:
+        ledger = self._ledger
+        names = lane[len(UP) :].split(",")
+        known = all(name in self._upstreams for name in names)
+        chosen = self._choose(names, now) if known else None
+        if known and not (chosen and chosen.has_room(now)):
+            return
+        waiting = ledger.store.head(lane, 2 * len(self._flying) + (chosen.batch if chosen else 1))
+        waiting = [message for message in waiting if message.recipient not in self._flying.values()]
+        if not waiting:
+            return
+        message = waiting[0]
+        if chosen is None or ledger.lane(message) != lane:  # the settings have changed
+            self._reroute(message)
+            return
+        upstream = self._upstreams.get(message.upstream, chosen)
+        if self._is_behind(message):
+            ledger.hold(message, message.expires)
+            ledger.save([message])
+        elif not upstream.is_up():
+            self._postpone(message, f"it is bound to {upstream.name}, which is down")
+            ledger.save([message])
+        elif upstream.has_room(now):
+            self._send(upstream, self._batch(waiting, upstream), now)
+
+    def _is_behind(self, message: Message) -> bool:
+        held = self._ledger.store.find("held:" + message.recipient, 1, oldest=True)
+        return bool(held) and held[0].id < message.id
+
+    def _reroute(self, message: Message) -> None:
+        ledger = self._ledger
+        message.queue = ledger.lane(message)
+        if message.queue == UP:
+            ledger.save(ledger.finish(message, m.FAILED, causes.ST_NOT_OBTAINABLE, "no upstream serves it"))
+        else:
+            ledger.save([message])
+
+    def _postpone(self, message: Message, why: str) -> None:
+        self._ledger.note(message, f"waits {self._ledger.back_off(message, 'upstream')} s: {why}")
+        self._ledger.hold(message, message.retry_at)
+
+    def _batch(self, waiting: list[Message], upstream: Upstream) -> list[Message]:
+        """The first message, and those that follow it with the same content for other recipients."""
+        batch = waiting[:1]
+        for message in waiting[1 : upstream.batch]:
+            fresh = not (message.upstream or message.replaces or batch[0].upstream or batch[0].replaces)
+            repeated = any(other.recipient == message.recipient for other in batch)
+            if repeated or not fresh or _likeness(message) != _likeness(batch[0]) or self._is_behind(message):
+                break
+            batch.append(message)
+        return batch if len(batch) == 1 or len(_parts(batch[0], upstream)) == 1 else batch[:1]
+
+    def _send(self, upstream: Upstream, batch: list[Message], now: int) -> None:
+        ledger, first = self._ledger, batch[0]
+        if first.unanswered >= _MAX_UNANSWERED:
+            why = f"{upstream.name} was sent it {_MAX_UNANSWERED} times and never answered"
+            ledger.save(ledger.finish(first, m.FAILED, causes.ST_GAVE_UP, why))
+            return
+        parts = _parts(first, upstream)
+        repeat = first.unanswered > 0 and first.upstream == upstream.name
+        ticket = first.ticket if repeat else int(ledger.store.value("ticket") or 0) % 0xFFFF + 1
+        # The attempt is stored first: after a crash, nothing else would show that the part may have gone.
+        for message in batch:
+            if (message.upstream, message.total) != (upstream.name, len(parts)):
+                message.upstream, message.total, message.done, message.sent = upstream.name, len(parts), 0, ()
+            message.attempts += int(not message.done or repeat or message.failures > 0)
+            message.repeats += int(repeat)
+            message.unanswered += 1
+            message.ticket = ticket
+            message.wants_receipt = _wants_receipt(message, upstream)
+        replaces = self._replaced_id(first, upstream)
+        ledger.save(batch, {} if repeat else {"ticket": str(ticket)})
+        if repeat:
+            ledger.log.count("possible duplicates")
+        for message in batch:
+            ledger.in_flight.add(message.id)
+            self._flying[message.id] = message.recipient
+        submission = Submission(
+            targets=[(message.id, message.recipient) for message in batch],
+            sender=first.sender,
+            data=parts[first.done],
+            reference=ticket,
+            pid=first.pid,
+            priority=first.priority,
+            validity=max(first.expires - ledger.now(), _MIN_VALIDITY_S),
+            receipt=first.wants_receipt,
+            repeat=repeat,
+            replaces=replaces,
+        )
+        upstream.submit(submission, now)
+
+    def _replaced_id(self, message: Message, upstream: Upstream) -> str:
+        """An SMSC replaces only the text of a message, so both must be single parts in one coding."""
+        old = self._ledger.store.get(message.replaces) if message.replaces else None
+        if not old or (old.state, old.upstream, old.total, message.total) != (m.SENT, upstream.name, 1, 1):
+            return ""
+        old_part, new_part = _parts(old, upstream)[0], _parts(message, upstream)[0]
+        return (
+            str(old.sent[0][0]) if (old_part.dcs, old_part.header) == (new_part.dcs, new_part.header) else ""
+        )
+
+    def answered(self, message_id: int, answer: Answer) -> None:
+        self._flying.pop(message_id, None)
+        self._ledger.settle_message(message_id, lambda message: self._record(message, answer))
+
+    def _record(self, message: Message, answer: Answer) -> list[Message]:
+        ledger, name = self._ledger, message.upstream
+        if answer.outcome == up.ACCEPTED:
+            return self._accepted(message, answer)
+        if answer.outcome == up.REFUSED:
+            return ledger.finish(message, m.FAILED, answer.status, f"{name} refused it: {answer.reason}")
+        if answer.outcome == up.UNKNOWN:
+            ledger.note(message, f"got no answer from {name}: {answer.reason}")
+            return [message]
+        message.unanswered -= 1
+        message.replaces = 0
+        if not message.done and not message.unanswered:
+            message.upstream = ""  # it has surely not gone, so another upstream may take it
+        if answer.outcome == up.RETRY:
+            self._postpone(message, f"{name}: {answer.reason}")
+        else:
+            ledger.note(message, f"keeps its place in the queue: {name}: {answer.reason}")
+        return [message]
+
+    def _accepted(self, message: Message, answer: Answer) -> list[Message]:
+        ledger, name = self._ledger, message.upstream
+        message.done += 1
+        message.unanswered = message.failures = message.retry_at = 0
+        message.sent = list(message.sent) + [[answer.id, message.ticket, False]]
+        if message.wants_receipt:
+            add_key(message, id_key(name, answer.id))
+            add_key(message, f"ref:{name}:{message.ticket}")
+        changed = []
+        old = ledger.store.get(message.replaces) if answer.replaced else None
+        if old and old.state == m.SENT:
+            changed = ledger.finish(old, m.REPLACED, causes.ST_REPLACED, f"by message {message.id}")
+        if message.done < message.total:
+            return changed + [message]
+        taken = f"{name} took it" + (f" as {answer.id}" if answer.id else "")
+        if not message.wants_receipt:
+            return changed + ledger.finish(message, m.FORWARDED, causes.ST_UNCONFIRMED, taken)
+        changed += ledger.leave_queue(message)
+        message.state = m.SENT
+        message.timer = max(message.expires, ledger.now()) + _RECEIPT_GRACE_S
+        ledger.note(message, "sent: " + taken)
+        return changed
+
+
+def _parts(message: Message, upstream: Upstream) -> list[UserData]:
+    return upstream.split(wording.content(message, message.text), wording.reference(message))
+
+
+def _wants_receipt(message: Message, upstream: Upstream) -> bool:
+    policy = upstream.settings.receipts
+    return policy == "always" or (policy == "requested" and message.wants_receipt)
+
+
+def _likeness(message: Message) -> tuple[object, ...]:
+    content = (message.text, message.data, message.dcs, message.pid, list(message.header))
+    return content + (message.sender, message.priority, message.validity, message.wants_receipt)
