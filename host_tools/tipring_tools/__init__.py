@@ -1,0 +1,1 @@
+"""Host tools: the `tipring` command and the simulator. The modules are private."""

@@ -1,0 +1,64 @@
+"""The entry point. Subcommand NAME is the `command` of this package's module NAME."""
+
+import importlib
+import os
+import sys
+
+import click
+
+from tipring import __version__
+from tipring._log import printable
+
+_COMMANDS = ("demo", "check", "run", "send", "status", "decode")
+
+
+class _Commands(click.Group):
+    """Imports a subcommand only when it is wanted, so that a unit does not hold the host's libraries."""
+
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(_COMMANDS)
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        if cmd_name not in _COMMANDS:
+            return None
+        command: click.Command = importlib.import_module(f"{__package__}.{cmd_name}").command
+        return command
+
+
+@click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"]})
+@click.version_option(__version__, prog_name="tipring")
+def tipring() -> None:
+    """A message centre for SMS-capable analogue phones. Start with `tipring demo`."""
+
+
+def _run() -> int:
+    try:
+        status = tipring.main(prog_name="tipring", standalone_mode=False)
+    except click.exceptions.NoArgsIsHelpError as error:
+        click.echo(error.format_message(), err=True)
+        return error.exit_code
+    except click.UsageError as error:
+        where = error.ctx.command_path if error.ctx else "tipring"
+        click.echo(
+            f"tipring: {printable(error.format_message()).rstrip('.')}; see `{where} --help`", err=True
+        )
+        return error.exit_code
+    except click.ClickException as error:
+        click.echo(f"tipring: {printable(error.format_message())}", err=True)
+        return error.exit_code
+    except click.Abort:
+        return 1
+    return status if isinstance(status, int) else 0
+
+
+def main() -> None:
+    for stream in (sys.stdout, sys.stderr):
+        if hasattr(stream, "reconfigure"):
+            stream.reconfigure(errors="backslashreplace")  # a text may not fit the terminal's encoding
+    try:
+        status = _run()
+        sys.stdout.flush()
+    except BrokenPipeError:  # as after `| head`
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        status = 1
+    sys.exit(status)
