@@ -39,14 +39,14 @@ class TicksClock(Clock):
     def __init__(self, utc_offset: int = 0) -> None:
         self._offset = utc_offset
         self._ticks = time.ticks_ms()  # type: ignore[attr-defined]
-        self._ms: int = 0
+        self._ms = 0
         self._epoch = 946_684_800 if time.gmtime(0)[0] == 2000 else 0
 
     def ms(self) -> int:
         ticks = time.ticks_ms()  # type: ignore[attr-defined]
         self._ms += time.ticks_diff(ticks, self._ticks)  # type: ignore[attr-defined]
         self._ticks = ticks
-        return self._ms
+        return int(self._ms)
 
     def wall(self) -> int:
         return int(time.time()) + self._epoch
