@@ -74,13 +74,17 @@ def decode(message: bytes) -> CallerId:
     if kind == SDMF:
         if len(body) < 9:
             raise CallerIdError("an SDMF message has a date and a number; this is too short")
-        date, rest = decode_latin1(body[:8]), decode_latin1(body[8:])
-        if rest in (WITHHELD, UNAVAILABLE):
-            return CallerId(date=date, absent=rest)
-        return CallerId(date=date, number=rest)
+        return _with_reason(CallerId(date=decode_latin1(body[:8]), number=decode_latin1(body[8:])))
     if kind not in TYPES:
         raise CallerIdError(f"type {kind:02X} is no caller ID message")
-    return _decode_parameters(body, kind == MDMF_WAITING)
+    return _with_reason(_decode_parameters(body, kind == MDMF_WAITING))
+
+
+def _with_reason(caller: CallerId) -> CallerId:
+    """SDMF puts the reason in the number's place, and some exchanges do so in MDMF too."""
+    if caller.number in (WITHHELD, UNAVAILABLE):
+        caller.number, caller.absent = "", caller.number
+    return caller
 
 
 def _decode_parameters(body: bytes, waiting: bool) -> CallerId:
@@ -121,6 +125,8 @@ def decode_dtmf(keys: str) -> CallerId:
             fields[marker] = fields.get(marker, "") + key
         else:
             raise CallerIdError("DTMF caller ID holds a stray key")
+    if not fields:
+        raise CallerIdError("DTMF caller ID ends before it has begun")
     number = fields.get("A") or fields.get("D")
     if number:
         return CallerId(number=number)

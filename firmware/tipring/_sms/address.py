@@ -28,7 +28,7 @@ class Address(Record):
 
 def parse(text: str) -> Address:
     """The address for a number or a name. A name is folded and cut to the 11 septets that fit."""
-    if is_number(text) or not text:
+    if is_number(text) or (len(text) <= MAX_DIGITS and all(char in "0123456789*#" for char in text)):
         return Address(value=text.lstrip("+"), ton=INTERNATIONAL if text.startswith("+") else UNKNOWN)
     name = fold(text)[:_MAX_SEPTETS]
     while len(alphabet.encode_gsm(name)) > _MAX_SEPTETS:

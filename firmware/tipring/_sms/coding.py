@@ -32,7 +32,7 @@ def class_of(dcs: int) -> int | None:
 
 def with_alphabet(dcs: int, alphabet: int) -> int:
     """The coding that keeps the class or indication of `dcs` in another alphabet."""
-    if alphabet_of(dcs) == alphabet:
+    if alphabet_of(dcs) == alphabet and not is_compressed(dcs):
         return dcs
     if is_indication(dcs):
         return (0xE0 if alphabet == UCS2 else 0xD0) | dcs & 0x0F

@@ -12,8 +12,17 @@ _NEAREST = (
     " :\t\u00a0\u2002\u2003\u2009\u202f|\n:\u2028\u2029|"
     ":):☺🙂😊😀😃|:D:😄😁😂🤣|;):😉|:(:☹🙁😞😢😭|:P:😋😛😜|:*:😘|<3:❤♥😍💕|(y):👍"
 )
-_SCRIPTS = ((0x0370, 0x1FFF), (0x3040, 0xD7FF))
-_INVISIBLE = ((0x00AD, 0x00AD), (0x0300, 0x036F), (0x200B, 0x200F), (0xFE00, 0xFE0F), (0x1F3FB, 0x1F3FF))
+_SCRIPTS = ((0x0370, 0x1FFF), (0x3040, 0xD7FF), (0xFB1D, 0xFEFC), (0xFF66, 0xFFDC), (0x20000, 0x3FFFF))
+_INVISIBLE = (
+    (0x00AD, 0x00AD),  # soft hyphen
+    (0x0300, 0x036F),  # combining accents
+    (0x200B, 0x200F),  # joiners
+    (0x202A, 0x202E),  # direction marks, which come along with a pasted number
+    (0x2060, 0x2069),
+    (0xFE00, 0xFE0F),  # variation selectors
+    (0xFEFF, 0xFEFF),  # byte-order mark
+    (0x1F3FB, 0x1F3FF),  # skin tones
+)
 
 
 def _within(char: str, ranges: tuple[tuple[int, int], ...]) -> bool:

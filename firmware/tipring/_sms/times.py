@@ -106,16 +106,16 @@ def validity_seconds(vpf: int, vp: bytes, now: int) -> int | None:
 
 def _enhanced_seconds(vp: bytes) -> int | None:
     at = 1
-    while at < 4 and vp[at - 1] & 0x80:  # extension octets of the functionality indicator
+    while at < len(vp) and vp[at - 1] & 0x80:  # extension octets of the functionality indicator
         at += 1
     form = vp[0] & 7
     if form == 0:
         return None
-    if form == 1:
+    if form == 1 and at < len(vp):
         return relative_seconds(vp[at])
-    if form == 2:
+    if form == 2 and at < len(vp):
         return vp[at] or None
-    fields = _unswapped(vp[at : at + 3]) if form == 3 else None
+    fields = _unswapped(vp[at : at + 3]) if form == 3 and at + 3 <= len(vp) else None
     if fields is None:
         raise refusal(f"enhanced TP-VP {vp.hex()} is reserved", VP_UNSUPPORTED)
     return fields[0] * 3600 + fields[1] * 60 + fields[2] or None

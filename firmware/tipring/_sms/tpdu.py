@@ -8,6 +8,7 @@ from .reader import Reader, TpduError, refusal
 from .user_data import UserData
 
 _UDHI = 0x40
+_MAX_CD = 156
 # TP-CT, the commands
 ENQUIRE, CANCEL_REPORT, DELETE, ENABLE_REPORT = 0, 1, 2, 3
 
@@ -52,7 +53,7 @@ class Deliver(Tpdu):
     def encode(self) -> bytes:
         first = (not self.more) << 2 | self.sri << 5 | _udhi(self.ud) | self.rp << 7
         head = bytes([first]) + address.write(self.oa)
-        return head + bytes([self.pid, self.ud.dcs]) + self.scts + user_data.write(self.ud)
+        return head + bytes([self.pid, self.ud.dcs]) + _stamp(self.scts) + user_data.write(self.ud)
 
 
 class StatusReport(Tpdu):
@@ -70,9 +71,8 @@ class StatusReport(Tpdu):
     def encode(self) -> bytes:
         first = 2 | (not self.more) << 2 | self.srq << 5 | _udhi(self.ud)
         tail = b"" if self.pid is None and self.ud is None else _write_parameters(self.pid, self.ud)
-        return (
-            bytes([first, self.mr]) + address.write(self.ra) + self.scts + self.dt + bytes([self.st]) + tail
-        )
+        head = bytes([first, self.mr]) + address.write(self.ra)
+        return head + _stamp(self.scts) + _stamp(self.dt) + bytes([self.st]) + tail
 
 
 class Command(Tpdu):
@@ -87,6 +87,7 @@ class Command(Tpdu):
     udhi: bool = False
 
     def encode(self) -> bytes:
+        _check_cd(len(self.cd))
         head = bytes([2 | self.srr << 5 | self.udhi << 6, self.mr, self.pid, self.ct, self.mn])
         return head + address.write(self.da) + bytes([len(self.cd)]) + self.cd
 
@@ -115,6 +116,18 @@ class SubmitReport(Tpdu):
 
 def _udhi(ud: UserData | None) -> int:
     return _UDHI if ud and ud.header is not None else 0
+
+
+def _stamp(stamp: bytes) -> bytes:
+    if len(stamp) != 7:
+        raise TpduError(f"a time stamp has 7 octets; this has {len(stamp)}")
+    return stamp
+
+
+def _check_cd(length: int) -> int:
+    if length > _MAX_CD:
+        raise TpduError(f"TP-CD has {length} octets; {_MAX_CD} is the most")
+    return length
 
 
 def _optional(octet: int | None) -> bytes:
@@ -172,7 +185,7 @@ def _read_status_report(reader: Reader, first: int) -> StatusReport:
 def _read_command(reader: Reader, first: int) -> Command:
     mr, pid, ct, mn = (reader.octet(field) for field in ("TP-MR", "TP-PID", "TP-CT", "TP-MN"))
     da = address.read(reader, "TP-DA")
-    cd = reader.take(reader.octet("TP-CDL"), "TP-CD")
+    cd = reader.take(_check_cd(reader.octet("TP-CDL")), "TP-CD")
     return Command(
         mr=mr, pid=pid, ct=ct, mn=mn, da=da, cd=cd, srr=bool(first & 0x20), udhi=bool(first & _UDHI)
     )
@@ -183,6 +196,7 @@ _MESSAGES = {  # by direction (towards the centre?) and TP-MTI
     (True, 2): ("SMS-COMMAND", _read_command),
     (False, 0): ("SMS-DELIVER", _read_deliver),
     (False, 2): ("SMS-STATUS-REPORT", _read_status_report),
+    (False, 3): ("SMS-DELIVER", _read_deliver),  # 9.2.3.1: a terminal takes the reserved type for this
 }
 
 
@@ -209,7 +223,8 @@ def decode_report(octets: bytes, negative: bool, exact: bool = False) -> Deliver
         raise refusal(f"TP-MTI {first & 3:02b} is no report", TPDU_UNSUPPORTED)
     fcs = reader.octet("TP-FCS") if negative else None
     pi = _read_pi(reader)
-    scts = reader.take(7, "TP-SCTS") if first & 1 else b""
+    # A refusal in GSM phase 2 ends after TP-FCS.
+    scts = reader.take(7, "TP-SCTS") if first & 1 and (reader.left() or not negative) else b""
     pid, ud = _read_parameters(reader, first, pi)
     _check_end(reader, exact)
     if first & 1:

@@ -42,11 +42,15 @@ class UserData(Record):
         return None
 
 
+def _header_octets(header: "Header | None") -> int:
+    return 0 if header is None else 1 + sum(2 + len(value) for _, value in header)
+
+
 def write_header(header: "Header | None") -> bytes:
     """With its length octet."""
     if header is None:
         return b""
-    if sum(2 + len(value) for _, value in header) > 255:
+    if _header_octets(header) > 256:
         raise TpduError("the user data header is longer than 255 octets")
     elements = b"".join(bytes([iei, len(value)]) + value for iei, value in header)
     return bytes([len(elements)]) + elements
@@ -72,8 +76,8 @@ def header_septets(octets: int) -> int:
 
 
 def room(dcs: int, header: "Header | None") -> int:
-    """The septets or octets that fit beside a header."""
-    taken = len(write_header(header))
+    """The septets or octets that fit beside a header; less than none if that is too long itself."""
+    taken = _header_octets(header)
     return 160 - header_septets(taken) if coding.counts_septets(dcs) else MAX_OCTETS - taken
 
 
