@@ -142,7 +142,8 @@ class GsmModem:
     def wake(self) -> "Steps[None]":
         """Get its attention, whatever it was left doing."""
         for _ in range(_WAKE_TRIES):
-            self._engine.output = at.ESCAPE + b"\r"  # leaves a prompt, then ends half a command
+            # Leave a prompt, then spoil half a command: AT+CMGD=1 may be what is left of AT+CMGD=12.
+            self._engine.output = at.ESCAPE + b"!\r"
             yield from self.pause(_QUIET_MS)
             if (yield from self._run(Command("ATE0V1Q0", timeout_ms=2000))).result == at.OK:
                 yield from self.pause(_QUIET_MS)  # that OK may have been an earlier command's
@@ -246,12 +247,16 @@ class GsmModem:
         """The slots in use. One damaged record can cut a listing short, so the rest are searched for."""
         listing = yield from self._answered(Command("AT+CMGL=4", "+CMGL:", 2 * _SIM_MS, keep_bodies=False))
         found = [index for index in (line.number(0) for line in listing.lines) if index is not None]
+        doubtful = []  # an error may mean a damaged record, or only an empty slot
         for index in range(min(total, _MAX_INDEX) + 1):  # slots count from 0 or from 1
             if len(found) >= used:
-                break
-            if index not in found and (yield from self.read(index)):
+                return found
+            stored = None if index in found else (yield from self.read(index))
+            if stored and stored.pdu:
                 found.append(index)
-        return found
+            elif stored:
+                doubtful.append(index)
+        return found + doubtful[: max(0, used - len(found))]
 
     def read(self, index: int) -> "Steps[Stored | None]":
         """None for an empty slot."""
