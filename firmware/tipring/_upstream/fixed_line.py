@@ -101,10 +101,10 @@ class FixedLineUpstream(Upstream):
             self._gives_validity = False
             answer = Answer(outcome=up.LATER, reason=causes.fcs_name(fcs) + "; it goes again without one")
         else:
-            answer = terminal.rejected(fcs)
+            answer = self._back_off.weigh(submission, terminal.rejected(fcs))
             if answer.outcome == up.LATER:
                 self._pause(answer.reason)
-        self._answer(submission, self._back_off.weigh(submission, answer))
+        self._answer(submission, answer)
 
     def _ended(self, outcome: str, failed: bool, sent: Submission | None, unsent: Submission | None) -> None:
         self._call = None

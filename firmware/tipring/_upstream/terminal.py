@@ -5,7 +5,7 @@ from . import upstream as up
 from .upstream import Answer, Arrival, Inbox, Receipt, Submission
 
 _PAUSES_S = (15, 30, 120, 300, 900)
-_MAX_REBUFFS = 3
+_MAX_REBUFFS = 4  # the third pause is long enough for a failover, which comes first
 _TYPE_0 = 0x40  # this TP-PID is acknowledged and discarded (TS 23.040 9.2.3.9)
 _CENTRE_CAUSES = (causes.SC_BUSY, 0xC1, causes.SC_FAILURE)  # C1: we have no subscription
 
@@ -72,5 +72,6 @@ class BackOff:
         """A network may blame itself for what is wrong with one text. That text must not block the rest."""
         message_id = submission.targets[0][0]
         count = self._rebuffed[1] if self._rebuffed[0] == message_id else 0
-        self._rebuffed = (message_id, count + 1 if answer.outcome == up.LATER else 0)
-        return Answer(outcome=up.RETRY, reason=answer.reason) if self._rebuffed[1] >= _MAX_REBUFFS else answer
+        count = count + 1 if answer.outcome == up.LATER else 0
+        self._rebuffed = (message_id, count % _MAX_REBUFFS)
+        return Answer(outcome=up.RETRY, reason=answer.reason) if count == _MAX_REBUFFS else answer
