@@ -3,8 +3,10 @@
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable
+    from typing import Any
 
 DEBUG, INFO, WARNING, ERROR = 10, 20, 30, 40
+LEVELS = {"debug": DEBUG, "info": INFO, "warning": WARNING, "error": ERROR}
 
 
 def printable(text: str) -> str:
@@ -31,11 +33,21 @@ class Log:
         self._level = level
         self._source = source
         self.counters: dict[str, int] = {}
+        self.observers: list[Callable[[str, dict[str, Any]], None]] = []
+
+    def set_level(self, name: str) -> None:
+        """For this log and the children that are made from now on."""
+        self._level = LEVELS[name]
 
     def child(self, source: str) -> "Log":
         log = Log(self._sink, self._level, source)
-        log.counters = self.counters
+        log.counters, log.observers = self.counters, self.observers
         return log
+
+    def tell(self, event: str, fields: "dict[str, Any]") -> None:
+        """Pass an event to the observers. It is not logged, so it may hold message text."""
+        for observe in self.observers:
+            observe(event, fields)
 
     def count(self, name: str) -> None:
         self.counters[name] = self.counters.get(name, 0) + 1

@@ -16,7 +16,9 @@ class Country(Record):
     trunk_prefix: str = ""
     trunk_prefix_optional: bool = False
     registration_numbers: "Sequence[str]" = ()
+    centre_prefixes: "Sequence[str]" = ()  # what phones dial before a centre's number
     subaddress: str = "0"
+    protocol: str = "1"
     caller_id: str = "etsi"
     caller_id_alert: str = "first_ring"
     ring_hz: int = 25
@@ -34,6 +36,7 @@ class Board(Record):
     lines: "Sequence[str]"
     spi: dict[str, int]
     pins: "dict[str, dict[str, Any]]"
+    product: str = ""  # as its ID EEPROM gives it
 
 
 class GatewaySettings(Record):
@@ -63,8 +66,12 @@ class RetrySettings(Record):
 class LineSettings(Record):
     name: str
     kind: str
-    board: str = ""
-    caller_id: str = ""  # the country's, unless set
+    board: str = ""  # found from its ID EEPROM, unless set
+    protocol: str = ""  # this and the next two are the country's, unless set
+    caller_id: str = ""
+    caller_id_alert: str = ""
+    caller_number: str = "{centre}{subaddress}{mode}"
+    lamp: bool = True
     dial_prefix: str = ""
     dial_tone: bool = True
     answer_wait_s: int = 15
@@ -74,12 +81,26 @@ class LineSettings(Record):
     t11_ms: int = 100
     t12_ms: int = 4000
     call_back_ms: int = 1500
+    level_dbm0: float = -13.5
+    record_failed_mb: int = 0
+    listen: str = "127.0.0.1:9092"
+    connect_to: str = ""  # `listen` as Asterisk reaches it, if that differs
+    allow: "Sequence[str]" = ("127.0.0.0/8", "::1/128")
+    ami: str = "127.0.0.1:5038"
+    ami_user: str = ""
+    ami_secret: str = ""
+    max_calls: int = 30
+    max_call_s: int = 150
+    device: str = ""
+    init: "Sequence[str]" = ()
 
 
 class Subscriber(Record):
     number: str
     line: str = ""  # the only line, unless set
+    channel: str = ""
     dial: str = ""
+    protocol: str = ""  # the line's, unless set
     mobile: str = ""
     subaddress: str = ""  # the country's, unless set
     delivery: str = "answer"
@@ -152,6 +173,7 @@ class Settings:
         self.subscribers = [Subscriber(**table) for table in tables["subscriber"]]
         self.upstreams = [UPSTREAM_KINDS[table["kind"]](**table) for table in tables["upstream"]]
         for line in self.lines:
-            line.caller_id = line.caller_id or self.country.caller_id
+            for name in ("protocol", "caller_id", "caller_id_alert"):
+                setattr(line, name, getattr(line, name) or getattr(self.country, name))
         for subscriber in self.subscribers:
             subscriber.subaddress = subscriber.subaddress or self.country.subaddress

@@ -9,6 +9,7 @@ from .line import Session
 
 _LAST_MESSAGE_MS = 120_000  # no further message is begun after this
 _MAX_CALL_MS = 150_000
+_NEXT_MESSAGE_MS = 40  # lets the centre see an answer before it is asked for more; T11 is longer anyway
 
 
 class Call:
@@ -23,6 +24,16 @@ class Call:
         self._session = session
         self._log = log
         self._began = now
+        self._name = settings.name
+        self._last_message_at = now + _LAST_MESSAGE_MS
+        self._ready_at: int | None = None
+        self._hurried = False
+        log.count("calls")
+        self._number = log.counters["calls"]
+
+    def hurry(self) -> None:
+        """Begin no further message."""
+        self._hurried = True
 
     def hear(self, at: int, kind: str, value: int) -> None:
         if kind == port.DONE:
@@ -34,6 +45,13 @@ class Call:
         """The outcome, once the call is over."""
         for kind, octets in self.link.poll(now):
             self._act(kind, octets, now)
+        if self._ready_at is not None and now >= self._ready_at and not self.link.outcome:
+            self._ready_at = None
+            tpdu = None if self._hurried or now >= self._last_message_at else self._session.next_tpdu()
+            if tpdu is None:
+                self.link.release()
+            else:
+                self.link.send_data(tpdu)
         return self.link.outcome or ("the call took too long" if now - self._began > _MAX_CALL_MS else "")
 
     def _act(self, kind: str, octets: bytes, now: int) -> None:
@@ -46,12 +64,9 @@ class Call:
         elif kind == protocol1.DAMAGED:
             self._log.count("frames damaged")
             self._log.warning(f"heard a damaged frame of {len(octets)} octets")
-        elif kind == protocol1.READY and not link.outcome:
-            tpdu = session.next_tpdu() if now - self._began < _LAST_MESSAGE_MS else None
-            if tpdu is None:
-                link.release()
-            else:
-                link.send_data(tpdu)
+            self._tell(False, octets, {"damaged": True})
+        elif kind == protocol1.READY:
+            self._ready_at = now + _NEXT_MESSAGE_MS
         elif kind == protocol1.RECEIVED:
             link.answer(*session.receive(octets))
         elif kind in (protocol1.ACKED, protocol1.REFUSED):
@@ -63,3 +78,10 @@ class Call:
         self._log.count("frames " + verb)
         name = frame.NAMES.get(octets[0] & ~frame.COMPLETE, "an unknown frame")
         self._log.debug(f"{verb} {name}, {octets[1]} octets of payload")
+        self._tell(verb == "sent", octets, {})
+
+    def _tell(self, ours: bool, octets: bytes, fields: dict[str, object]) -> None:
+        side = "centre" if ours == (self._session.phone is not None) else "phone"
+        fields.update({"line": self._name, "call": self._number, "from": side})
+        fields.update({"protocol": 1, "frame": octets.hex()})
+        self._log.tell("frame", fields)

@@ -1,215 +1,234 @@
-"""The port of a CMX865A with a ring detector and a hook switch. It must be polled every POLL_MS."""
-
-from tipring_drivers import _cmx865a as cmx
+"""The port of a board with a CMX865A. It must be polled every POLL_MS."""
 
 from .._link.framer import CARRIER, LEADER, OCTET, SPOILED
 from . import port
-from .ring import RingDetector
+from .jacks import Jacks
+from .transmitter import ChipFault, Transmitter
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Iterator
+    from collections.abc import Sequence
 
     from tipring_drivers._bus import Pin
+    from tipring_drivers._cmx865a import Cmx865a
 
-_MARKS_MS = 66  # 80 bits
-_KEY_MS = 90  # on, and then off
-_PAUSE_MS = 1000
+    from .._settings import Country
+    from .transmitter import Job
+
 # The fewest marks, 55, last 46 ms; the energy detector may need 30 of them, and the first octet adds 8.
 _LEADER_MS = 18
-_STALL_MS = 100  # for the transmitter to take an octet
-_TEST_OCTETS = b"\x93\x55\xaa\x6d"
 _RETEST_MS = 600_000  # a chip that a brown-out has reset stays deaf, and says nothing
-_RETRY_MS = 10_000
-MAX_OFF_HOOK_MS = 200_000  # longer than any call: it acts only if call control has hung
-
-
-class ChipFault(Exception):
-    pass
+_RETRY_MS = 5000
+_QUIET_MS = 10_000  # on the line, before a test may make the chip deaf for a third of a second
+MAX_HOLD_MS = 200_000  # longer than any call: it acts only if call control has gone wrong
 
 
 class ChipPort(port.Port):
-    def __init__(self, chip: cmx.Cmx865a, pins: "dict[str, Pin]") -> None:
+    def __init__(self, chip: "Cmx865a", pins: "dict[str, Pin]", kind: str, country: "Country") -> None:
+        """`kind` is the line's. On a `phone` line the phone stays joined to us for as long as all is well."""
         self._chip = chip
-        self._pins = pins
-        self._ring = RingDetector()
-        self._events: list[port.Event] = []
+        self._jacks = Jacks(pins, has_phone=kind != "exchange")
+        self._keeps_phone = kind == "phone"
+        self._country = country
         self._now = 0
+        self._transmitter = Transmitter(chip, lambda: self._now)
+        self._events: list[port.Event] = []
         self._mode = port.V23
-        self._energy = self._key = False
+        self._energy = self._key = self._deaf = False
         self._heard_at = 0
-        self._off_hook_at: int | None = None
-        self._test_at = 0
+        self._held_at: int | None = None  # since when we have had the line or the phone
         self._working = False
-        self._job: Iterator[None] | None = None  # what the transmitter is doing, one step a poll
-        self._testing = False
+        self._fault = ""
+        self._test_at = 0
+        self._test: Job | None = None
+        self._job: Job | None = None  # it waits for a test to end
 
     def poll(self, now: int) -> "list[port.Event]":
         self._now = now
         try:
-            if self._ring.sample(self._pins["ring"].get(), now):
-                self._emit(port.RING, self._ring.ringing)
+            for kind, value in self._jacks.sample(now):
+                self._notice(kind, value)
             self._step()
         except (ChipFault, OSError) as error:
-            self._fail(str(error))
+            self.suspend(str(error))
         events, self._events = self._events, []
         return events
 
     def hook(self, off: bool) -> None:
-        off = off and self._working
-        self._pins["hook"].set(off)
-        self._off_hook_at = self._now if off else None
-        if self._job and not off and not self._testing:
-            self._job = None
-            self._chip.send_nothing()
-            self._set_receiver()
+        self._hold("hook", off)
+
+    def take_phone(self) -> None:
+        if not self._keeps_phone:
+            self._hold("relay", True)
+
+    def rest(self) -> None:
+        self._stop_job()
+        if not self._keeps_phone:
+            self._jacks.set("ring_mode", False)
+            self._jacks.set("relay", False)
+        self._hold("hook", False)
 
     def listen(self, mode: str) -> None:
         self._mode = mode
-        if self._working and not self._job:
+        if not self._deaf:
             self._set_receiver()
 
-    def send(self, octets: bytes) -> None:
-        self._begin(self._send(octets))
+    def perform(self, steps: "Sequence[port.Step]") -> None:
+        self._stop_job()
+        self._job = self._perform(steps) if self._working else None
 
-    def dial(self, keys: str) -> None:
-        self._begin(self._dial(keys))
+    def show(self, light: str, on: bool) -> None:
+        if self._working:
+            self._jacks.set(light, on)
+
+    def suspend(self, reason: str) -> None:
+        """Make the board safe, and try it again a while after the last call of this."""
+        was_busy = self._working or self._test
+        self._working = self._deaf = False
+        self._test = self._job = self._held_at = None
+        self._test_at = self._now + _RETRY_MS
+        if reason != self._fault:
+            self._emit(port.FAULT, reason)
+        self._fault = reason
+        self._jacks.make_safe()
+        self._jacks.set(port.FAULT_LIGHT, True)
+        try:
+            if was_busy:
+                self._chip.send_nothing()
+        except OSError:
+            pass  # the bus is the fault; the pins are safe already
 
     def close(self) -> None:
-        for pin in self._pins.values():
-            pin.close()
+        self._jacks.close()
         self._chip.close()
 
     def _emit(self, kind: str, value: object = 0) -> None:
         self._events.append((self._now, kind, value))
 
+    def _hold(self, name: str, on: bool) -> None:
+        on = on and self._working
+        if on:
+            self._jacks.set("monitor", False)
+        self._jacks.set(name, on)
+        self._held_at = self._now if on else None
+
+    def _notice(self, kind: str, on: bool) -> None:
+        """Two things cannot wait for call control: ring trip, and giving the phone back to a ringing line."""
+        self._emit(kind, on)
+        if kind == port.HOOK and on and self._job:
+            self._stop_job()
+            self._emit(port.DONE)
+        elif kind == port.RING and on and not self._keeps_phone:
+            if self._jacks.is_set("relay") and not self._jacks.phone_lifted():
+                self.rest()
+
     def _step(self) -> None:
-        now = self._now
-        if self._off_hook_at is not None and now - self._off_hook_at > MAX_OFF_HOOK_MS:
+        now, jacks = self._now, self._jacks
+        stuck = jacks.stuck(now)
+        if stuck:
+            raise ChipFault(stuck)
+        if self._held_at is not None and now - self._held_at > MAX_HOLD_MS:
             raise ChipFault("the line was held for too long and has been released")
-        if self._job:
-            try:
-                next(self._job)
-            except StopIteration:
-                self._job = None
-                self._chip.send_nothing()
-                self._set_receiver()
-                self._emit(port.UP if self._testing else port.DONE)
-                self._testing = False
+        if self._working:
+            jacks.drive(now)
+            if jacks.in_use() or self._job or self._held_at is not None or self._key:
+                self._test_at = max(self._test_at, now + _QUIET_MS)
+        if self._test:
+            if _has_ended(self._test):
+                self._pass_test()
         elif now >= self._test_at:
-            self._job, self._testing = self._self_test(), True
+            self._test = self._transmitter.start_up(self._country.dial_tone_hz, self._country.busy_tone_hz)
         elif self._working:
-            self._receive(self._chip.status())
-            if self._off_hook_at is not None or self._energy or self._key or self._ring.ringing:
-                self._test_at = max(self._test_at, now + _RETRY_MS)
+            if not self._deaf:
+                self._receive(self._chip.status())
+            if self._job and _has_ended(self._job):
+                self._job = None
+                self._emit(port.DONE)
 
-    def _fail(self, reason: str) -> None:
-        self._working = self._testing = False
-        self._job = self._off_hook_at = None
-        self._test_at = self._now + _RETRY_MS
-        self._emit(port.FAULT, reason)
-        self._pins["hook"].set(False)
+    def _pass_test(self) -> None:
+        self._test, self._test_at = None, self._now + _RETEST_MS
+        if not self._working:
+            self._working, self._fault = True, ""
+            self._jacks.set(port.FAULT_LIGHT, False)
+            self._jacks.set("relay", self._keeps_phone)
+            self._emit(port.UP)
+        self._set_receiver()
 
-    def _begin(self, job: "Iterator[None]") -> None:
-        if self._testing:
-            self._job = _chain(self._job, job)
-            self._testing = False
-        elif self._working:
-            self._job = job
+    def _perform(self, steps: "Sequence[port.Step]") -> "Job":
+        send = self._transmitter
+        for step in steps:
+            if step[0] == port.WAIT:
+                yield from send.wait(step[1])
+            elif step[0] == port.PLAY:
+                yield from send.play(step[1], step[2])
+            elif step[0] == port.REVERSE:
+                self._jacks.set("reverse", True)
+            elif step[0] == port.BELL:
+                self._jacks.ring_phone(step[1], self._now)
+                yield from send.wait(step[2])
+                self._jacks.ring_phone(0, self._now)
+            else:
+                self._deaf = True  # the hybrid never cancels all of our own signal
+                self._chip.hear_nothing()
+                if step[0] == port.FSK:
+                    yield from send.fsk(bytes.fromhex(step[1]), step[2], step[3], step[4])
+                else:
+                    yield from send.dial(step[1], step[2])
+                self._set_receiver()
+
+    def _stop_job(self) -> None:
+        self._jacks.ring_phone(0, self._now)
+        if self._job and not self._test:
+            self._chip.send_nothing()
+            if self._deaf:
+                self._set_receiver()
+        self._job = None
 
     def _set_receiver(self) -> None:
-        self._energy = self._key = False
+        self._energy = self._key = self._deaf = False
+        if self._test or not self._working:
+            return
         if self._mode == port.KEYS:
             self._chip.hear_keys()
         elif self._mode == port.TONES:
             self._chip.hear_tones()
         else:
-            self._chip.hear_octets(cmx.V23 if self._mode == port.V23 else cmx.BELL_202)
+            self._chip.hear_octets(self._transmitter.modem(self._mode))
             self._chip.read()  # drop what an earlier mode left
 
     def _receive(self, status: int) -> None:
+        chip = self._chip
         if self._mode == port.KEYS:
-            key = bool(status & cmx.DTMF_PRESENT)
+            key = bool(status & chip.DTMF_PRESENT)
             if key and not self._key:
-                self._emit(port.KEY, cmx.DTMF_KEYS[status & 15])
+                self._emit(port.KEY, chip.DTMF_KEYS[status & 15])
             self._key = key
             return
         # The octet comes first: the last one of a frame may be read together with the carrier's end.
-        if self._mode != port.TONES and status & cmx.RX_READY:
-            self._take_octet(self._chip.read(), status)
-        if bool(status & cmx.ENERGY) != self._energy:
+        if self._mode != port.TONES and status & chip.RX_READY:
+            self._take_octet(chip.read(), status)
+        if bool(status & chip.ENERGY) != self._energy:
             self._energy = not self._energy
             self._heard_at = self._now
+            self._test_at = max(self._test_at, self._now + _QUIET_MS)
             self._emit(port.TONE if self._mode == port.TONES else CARRIER, self._energy)
 
     def _take_octet(self, octet: int, status: int) -> None:
         if not self._energy:
             return  # the demodulator makes octets from noise
-        if status & cmx.RX_OVERFLOW:
+        if status & self._chip.RX_OVERFLOW:
             self._emit(port.OVERFLOW)
         elif self._now - self._heard_at >= _LEADER_MS:
             self._emit(LEADER)
-        if status & (cmx.RX_OVERFLOW | cmx.FRAMING_ERROR):
+        if status & (self._chip.RX_OVERFLOW | self._chip.FRAMING_ERROR):
             self._emit(SPOILED)
         self._heard_at = self._now
         self._emit(OCTET, octet)
 
-    def _wait(self, ms: int) -> "Iterator[None]":
-        until = self._now + ms
-        while self._now < until:
-            yield
 
-    def _wait_for(self, flag: int) -> "Iterator[None]":
-        until = self._now + _STALL_MS
-        yield
-        while not self._chip.status() & flag:
-            if self._now > until:
-                raise ChipFault("the CMX865A stopped in mid-frame; check its supply and its clock")
-            yield
-
-    def _send(self, octets: bytes) -> "Iterator[None]":
-        self._chip.hear_nothing()  # the hybrid never cancels all of our own signal
-        self._chip.send_marks(cmx.V23)
-        yield from self._wait(_MARKS_MS)
-        self._chip.send_octets(cmx.V23)
-        for at, octet in enumerate(octets):
-            if at:
-                yield from self._wait_for(cmx.TX_READY)
-            self._chip.write(octet)
-        yield from self._wait_for(cmx.TX_UNDERFLOW)
-        yield from self._wait(cmx.CHARACTER_MS - port.POLL_MS)  # the flag may rise before the stop bit
-
-    def _dial(self, keys: str) -> "Iterator[None]":
-        self._chip.hear_nothing()
-        for key in keys:
-            if key == ",":
-                yield from self._wait(_PAUSE_MS)
-                continue
-            self._chip.send_key(key)
-            yield from self._wait(_KEY_MS)
-            self._chip.send_nothing()
-            yield from self._wait(_KEY_MS)
-
-    def _self_test(self) -> "Iterator[None]":
-        """The chip has no ID register, so it is asked to hear itself."""
-        chip = self._chip
-        chip.reset()
-        yield from self._wait(cmx.POWER_UP_MS)
-        chip.start(loopback=True)
-        chip.send_octets(cmx.V23)
-        chip.hear_octets(cmx.V23)
-        yield from self._wait(_MARKS_MS)
-        for octet in _TEST_OCTETS:  # one at a time, so that a late poll cannot fail the test
-            chip.read()
-            chip.write(octet)
-            yield from self._wait(3 * cmx.CHARACTER_MS)
-            if not chip.status() & cmx.RX_READY or chip.read() != octet:
-                raise ChipFault("no CMX865A answers on SPI; check that the board is seated and powered")
-        chip.start()
-        self._working = True
-        self._test_at = self._now + _RETEST_MS
-
-
-def _chain(first: "Iterator[None] | None", second: "Iterator[None]") -> "Iterator[None]":
-    yield from first or ()
-    yield from second
+def _has_ended(job: "Job") -> bool:
+    try:
+        next(job)
+    except StopIteration:
+        return True
+    return False

@@ -4,11 +4,11 @@ from .._link import caller_id
 from .._link.caller_id import CallerId
 from .._link.framer import CARRIER
 from .._log import Log
-from .._settings import Country, LineSettings
+from .._settings import LineSettings, Settings
 from . import line, port
 from .caller import MODES, CallerIdReader
 from .line import Session
-from .port_line import IDLE, PortLine
+from .port_line import IDLE, RING_GAP_MS, PortLine
 from .progress import Progress
 
 TYPE_CHECKING = False
@@ -20,7 +20,7 @@ if TYPE_CHECKING:
     from .port_line import Script
 
 _RINGING = "ringing"
-_RING_GAP_MS = 7000  # longer than any country's pause between rings
+_KEY_MS = 90  # on, and then off
 _CALLER_ID_END_MS = 200  # lets the exchange finish its burst before we answer
 _DIAL_TONE_WAIT_MS = 5000
 _DIAL_TONE_MS = 400
@@ -30,9 +30,9 @@ _TONE_LISTEN_MS = 5500
 
 class ExchangeLine(PortLine):
     def __init__(
-        self, settings: LineSettings, country: Country, wire: port.Port, answer: "Switchboard", log: Log
+        self, settings: LineSettings, every: Settings, wire: port.Port, answer: "Switchboard", log: Log
     ) -> None:
-        super().__init__(settings, country, wire, answer, log)
+        super().__init__(settings, every, wire, answer, log)
         self._reader = CallerIdReader(log)
         self._forget_call()
         self._ringing = False
@@ -45,10 +45,13 @@ class ExchangeLine(PortLine):
         self._begin("calling", self._call_out(number, call_back, session), session)
 
     def _rest(self) -> None:
-        self._port.hook(False)
+        self._port.rest()
         self._port.listen(MODES[self._settings.caller_id])
         self._ringing = False
         self._forget_call()
+
+    def _cut(self) -> str:
+        return line.GAVE_WAY if self._handset.lifted else ""
 
     def _forget_call(self) -> None:
         self._caller: CallerId | None = None
@@ -67,9 +70,9 @@ class ExchangeLine(PortLine):
                 self._alert(at)
         if self.state != _RINGING:
             return
-        if self._caller and self._rang and not self._declined:
+        if self._caller and self._rang and not (self._declined or self._handset.lifted):
             self._decide(self._caller)
-        elif at - self._alerted_at > _RING_GAP_MS and not self._ringing:
+        elif at - self._alerted_at > RING_GAP_MS and not self._ringing:
             if not self._caller:
                 self._log.count("calls without caller ID")
                 self._log.warning("a call rang without caller ID; check the line's caller_id setting")
@@ -106,7 +109,7 @@ class ExchangeLine(PortLine):
         elif not (yield from self._dial_tone()):
             return line.NO_DIAL_TONE
         keys = self._settings.dial_prefix + number
-        self._port.dial(keys)
+        self._port.perform([(port.DIAL, keys, _KEY_MS)])
         call = self._connect(session, answering=False)
         if not (yield from self._until_done(1000 + 1100 * len(keys))):
             return line.LINE_FAULT

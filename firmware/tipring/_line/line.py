@@ -6,6 +6,8 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable
 
+    from .._settings import Subscriber
+
     # Given the line's name, the caller and any dialled digits: the session, or None to let it ring.
     Switchboard = Callable[[str, str, str], "Session | None"]
 
@@ -13,6 +15,8 @@ if TYPE_CHECKING:
 BUSY = "busy"
 NO_ANSWER = "no answer"
 PERSON = "answered, but not by an SMS phone"
+HUNG_UP = "the phone hung up"
+GAVE_WAY = "gave way to the household"
 RANG = "rang for a call-back"
 NO_DIAL_TONE = "no dial tone"
 LINE_FAULT = "line fault"
@@ -24,6 +28,8 @@ class Session:
     """The transfer layer's part in one call. No method may raise."""
 
     collect = False  # this is a call-back
+    phone: "Subscriber | None" = None  # whose centre we are; None where we are the terminal
+    local_time = 0  # seconds, for the caller ID
 
     def next_tpdu(self) -> bytes | None:
         """None ends the call."""
@@ -46,6 +52,7 @@ class Session:
 class Line:
     name = ""
     state = "starting"
+    fault = ""  # why it does not work
 
     def poll(self, now: int) -> None:
         raise NotImplementedError
@@ -62,8 +69,18 @@ class Line:
         """Call a phone or, with `call_back`, only ring it."""
         raise NotImplementedError
 
-    def fileno(self) -> int:
-        return -1
+    def set_lamp(self, on: bool) -> None:
+        """Switch the phone's message-waiting lamp, where that is ours to do."""
+
+    def show(self, ready: bool, fault: bool) -> None:
+        """The gateway's health, for the LEDs."""
+
+    def filenos(self) -> list[int]:
+        return []
+
+    def abort(self) -> None:
+        """End every call, after an error of ours."""
+        raise NotImplementedError
 
     def close(self) -> None:
         raise NotImplementedError

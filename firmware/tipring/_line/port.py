@@ -7,20 +7,36 @@ process, and call control can be late without being wrong.
 # Events, besides a receiver's (see `_link.framer`)
 UP = "up"  # the hardware works
 FAULT = "fault"  # str: it does not, and has been made safe; UP follows when it works again
-RING = "ring"  # bool
+RING = "ring"  # bool: the exchange rings
+LOOP = "loop"  # bool: the phone, joined to the exchange, draws current
+HOOK = "hook"  # bool: the phone, joined to us, draws current; this also cuts a performance short
 KEY = "key"  # str: a DTMF key
 TONE = "tone"  # bool: a call-progress tone
-DONE = "done"  # `send` or `dial` has finished
+DONE = "done"  # a performance is over
 OVERFLOW = "overflow"  # an octet was not read in time
 
 # What to listen for; a chip can do one at a time
 V23, BELL_202, KEYS, TONES = "v23", "bell202", "keys", "tones"
 
+# The steps of a performance, and what follows each
+WAIT = "wait"  # ms
+FSK = "fsk"  # octets in hex, V23 or BELL_202, bits of seizure, bits of marks; nothing is heard meanwhile
+DIAL = "dial"  # DTMF keys (a comma is a pause), ms on and off
+PLAY = "play"  # one of the tones below, ms
+REVERSE = "reverse"  # (the phone's polarity, until it is rung or the port rests)
+BELL = "bell"  # Hz, ms
+DIAL_TONE, BUSY_TONE, ALERT_TONE = 0, 1, 3
+
+STATUS_LIGHT, FAULT_LIGHT = "led_status", "led_fault"
+POLL_MS = 2
+
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from collections.abc import Sequence
     from typing import Any
 
     Event = tuple[int, str, Any]
+    Step = Sequence[Any]
 
 
 class Port:
@@ -28,26 +44,34 @@ class Port:
         raise NotImplementedError
 
     def hook(self, off: bool) -> None:
-        """Going on-hook also ends whatever is being sent."""
+        """Towards the exchange."""
+        raise NotImplementedError
+
+    def take_phone(self) -> None:
+        """Part the phone from the exchange and join it to us. If the line rings, an idle phone goes back."""
+        raise NotImplementedError
+
+    def rest(self) -> None:
+        """Silent, on-hook, not ringing, and the phone given back. No DONE follows."""
         raise NotImplementedError
 
     def listen(self, mode: str) -> None:
         raise NotImplementedError
 
-    def send(self, octets: bytes) -> None:
-        """One frame after its marks. Nothing is heard meanwhile."""
+    def perform(self, steps: "Sequence[Step]") -> None:
+        """Carry out steps in order and on time, in place of any that are under way."""
         raise NotImplementedError
 
-    def dial(self, keys: str) -> None:
-        """DTMF keys; a comma is a pause."""
-        raise NotImplementedError
+    def show(self, light: str, on: bool) -> None:
+        """Switch an LED, if there is one."""
 
-    def fileno(self) -> int:
-        """What to wait on for events; -1 if the port must be polled every POLL_MS."""
-        return -1
+    def filenos(self) -> list[int]:
+        """What to wait on for events. A port that has none must be polled every POLL_MS."""
+        return []
 
     def close(self) -> None:
         raise NotImplementedError
 
-
-POLL_MS = 2
+    def send(self, octets: bytes) -> None:
+        """One Protocol 1 frame."""
+        self.perform([(FSK, octets.hex(), V23, 0, 80)])

@@ -1,9 +1,10 @@
 """What all lines on a port share: faults, the call in hand, and going back to rest."""
 
 from .._log import Log
-from .._settings import Country, LineSettings
+from .._settings import LineSettings, Settings
 from . import line, port
 from .call import Call
+from .handset import Handset
 from .line import Line, Session
 
 TYPE_CHECKING = False
@@ -17,23 +18,29 @@ if TYPE_CHECKING:
     Script = Generator[None, port.Event, str]
 
 TICK = "tick"
-IDLE, FAULT = "idle", "fault"
+IDLE, FAULT, IN_A_CALL = "idle", "fault", "in a call"
+RING_GAP_MS = 7000  # longer than any country's pause between rings
+_LEFT_OFF_MS = 7_200_000
 _REST_MS = 5000  # lets the exchange clear, and a phone call again with its next part
 
 
 class PortLine(Line):
     def __init__(
-        self, settings: LineSettings, country: Country, wire: port.Port, answer: "Switchboard", log: Log
+        self, settings: LineSettings, every: Settings, wire: port.Port, answer: "Switchboard", log: Log
     ) -> None:
         self.name = settings.name
         self._settings = settings
-        self._country = country
+        self._all = every
+        self._country = every.country
         self._port = wire
         self._answer = answer
         self._log = log
         self._now = 0
         self._free_at = 0
-        self._fault = ""
+        self._handset = Handset()  # of the phone in the board's PHONE jack, if it has one
+        self._on_slic = self._on_line = self._left_off = False
+        self._lights: tuple[bool, bool] | None = None
+        self._call: Call | None = None
         self._script: Script | None = None
         self._session: Session | None = None
 
@@ -43,17 +50,35 @@ class PortLine(Line):
         self._take((now, TICK, 0))
 
     def is_free(self, now: int) -> bool:
-        return self.state == IDLE and now >= self._free_at
+        return self._is_clear(now)
 
     def is_active(self) -> bool:
         return self._script is not None
 
-    def fileno(self) -> int:
-        return self._port.fileno()
+    def show(self, ready: bool, fault: bool) -> None:
+        if (ready, fault) != self._lights and self._is_up():
+            self._lights = (ready, fault)
+            self._port.show(port.STATUS_LIGHT, ready)
+            self._port.show(port.FAULT_LIGHT, fault)
+
+    def filenos(self) -> list[int]:
+        return self._port.filenos()
+
+    def abort(self) -> None:
+        self._end(line.LINE_FAULT)
 
     def close(self) -> None:
-        self._end(line.STOPPED)
-        self._port.close()
+        try:
+            self._end(line.STOPPED)
+        finally:
+            self._port.close()
+
+    def _is_clear(self, now: int) -> bool:
+        return self.state == IDLE and now >= self._free_at and not self._handset.lifted
+
+    def _cut(self) -> str:
+        """The outcome, if the call in hand must end here and now."""
+        return ""
 
     def _watch(self, at: int, kind: str, value: "Any") -> None:
         """Take an event between calls."""
@@ -66,6 +91,7 @@ class PortLine(Line):
     def _take(self, event: "port.Event") -> None:
         at, kind, value = event
         self._now = at
+        self._follow_handset(at, kind, value)
         if kind == port.FAULT:
             self._end(line.LINE_FAULT)
             self._set_fault(value)
@@ -77,10 +103,32 @@ class PortLine(Line):
         elif self._script:
             try:
                 self._script.send(event)
+                outcome = self._cut() if kind == TICK else ""
             except StopIteration as end:
-                self._end(end.value)
+                outcome = end.value
+            if outcome:
+                self._end(outcome)
         elif self._is_up():
             self._watch(at, kind, value)
+
+    def _follow_handset(self, at: int, kind: str, value: "Any") -> None:
+        handset = self._handset
+        if kind == port.KEY:
+            handset.key(at, value)
+        elif kind == port.HOOK:
+            self._on_slic = value
+        elif kind == port.LOOP:
+            self._on_line = value
+        handset.edge(at, self._on_slic or self._on_line)
+        handset.tick(at)
+        if handset.lifted:
+            self._free_at = at + _REST_MS
+        left_off = handset.lifted and at - handset.lifted_at > _LEFT_OFF_MS
+        if left_off and not self._left_off:
+            self._log.warning(
+                "the phone has been off-hook for two hours; if it is not, its hook pin is stuck"
+            )
+        self._left_off = left_off
 
     def _is_up(self) -> bool:
         return self.state not in (Line.state, FAULT)
@@ -88,24 +136,28 @@ class PortLine(Line):
     def _set_fault(self, reason: str) -> None:
         self.state = FAULT
         self._log.count("line faults")
-        if reason != self._fault:
+        if reason != self.fault:
             self._log.error(reason)
-        self._fault = reason
+        self.fault = reason
 
     def _set_up(self) -> None:
         if not self._is_up():
-            self.state, self._fault = IDLE, ""
+            self.state, self.fault, self._lights = IDLE, "", None
             self._rest()
             self._log.info("ready")
 
     def _begin(self, state: str, script: "Script", session: Session | None) -> None:
         self.state, self._script, self._session = state, script, session
-        next(script)
+        try:
+            next(script)
+        except StopIteration as end:
+            self._end(end.value)
 
     def _end(self, outcome: str) -> None:
         if self._script is None:
             return
         session, self._script, self._session = self._session, None, None
+        self._call = None
         self._rest()
         self.state = IDLE
         self._free_at = self._now + _REST_MS
@@ -128,10 +180,11 @@ class PortLine(Line):
 
     def _connect(self, session: Session, answering: bool) -> Call:
         self._port.listen(port.V23)
-        return Call(self._port, session, answering, self._settings, self._log, self._now)
+        self._call = Call(self._port, session, answering, self._settings, self._log, self._now)
+        return self._call
 
     def _talk(self, call: Call) -> "Script":
-        self.state = "in a call"
+        self.state = IN_A_CALL
         while True:
             outcome = self._carry(call, (yield))
             if outcome:

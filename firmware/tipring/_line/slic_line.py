@@ -1,0 +1,113 @@
+"""What the `phone` and `inline` lines share: a phone that we feed, ring and answer ourselves."""
+
+from .._link.caller_id import CallerId
+from .._sms import times
+from . import alerting, line, port
+from .line import Session
+from .port_line import IN_A_CALL, PortLine
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Generator
+
+    from .port_line import Script
+
+_EXTRA_DIGITS = 2  # the subaddress and the deliver mode
+_EXTRA_WAIT_MS = 1200
+_SETTLE_MS = 300  # lets the phone's line voltage settle after the relay has moved
+_ANNOUNCE_MS = 20_000
+_EST_WAIT_MS = 2500  # a phone that answers sends EST within this; a person does not
+
+
+class SlicLine(PortLine):
+    _lamp: bool | None = None  # as the phone was last told
+    _wanted_lamp: bool | None = None
+
+    def is_free(self, now: int) -> bool:
+        return self._is_clear(now) and self._lamp == self._wanted_lamp
+
+    def place(self, number: str, subaddress: str, call_back: bool, session: Session) -> None:
+        self._log.info("ringing the phone")
+        self._begin("calling", self._call_out(subaddress, call_back, session), session)
+
+    def set_lamp(self, on: bool) -> None:
+        if self._settings.lamp and self._settings.caller_id != "dtmf":  # DTMF has no message for it
+            self._wanted_lamp = on
+
+    def _tend_lamp(self) -> None:
+        if self._lamp != self._wanted_lamp and self._is_clear(self._now):
+            self._begin("setting the lamp", self._send_lamp(self._wanted_lamp), None)
+
+    def _cut(self) -> str:
+        return line.HUNG_UP if self.state == IN_A_CALL and not self._handset.lifted else ""
+
+    def _dialled_extra(self) -> str | None:
+        """The digits after the centre's number; None unless that is what has been dialled."""
+        digits = self._handset.digits.rstrip("#")
+        outside = self._settings.dial_prefix.replace(",", "")
+        centre = self._all.gateway.centre_number
+        for prefix in [""] + list(self._country.centre_prefixes):
+            for start in (prefix + centre, outside + prefix + centre):
+                extra = digits[len(start) :]
+                if (
+                    digits.startswith(start)
+                    and len(extra) <= _EXTRA_DIGITS
+                    and (extra.isdigit() or not extra)
+                ):
+                    return extra
+        return None
+
+    def _call_in(self) -> "Script":
+        """From the last digit of the centre's number on."""
+        handset = self._handset
+        extra = self._dialled_extra()
+        while (
+            extra is not None and len(extra) < _EXTRA_DIGITS and self._now - handset.moved_at < _EXTRA_WAIT_MS
+        ):
+            yield
+            extra = self._dialled_extra() if handset.lifted else None
+        phones = [phone.number for phone in self._all.subscribers if phone.line == self.name]
+        self._session = None if extra is None else self._answer(self.name, phones[0], extra)
+        if self._session is None:
+            return line.HUNG_UP
+        self._log.info("answering the phone")
+        return (yield from self._talk(self._connect(self._session, answering=True)))
+
+    def _announce(self, caller: CallerId) -> "Generator[None, port.Event, bool]":
+        """Say whether the phone stayed on-hook to the end."""
+        self._port.take_phone()
+        steps = alerting.announcement(caller, self._settings, self._country)
+        self._port.perform([(port.WAIT, _SETTLE_MS)] + steps)
+        return (yield from self._until_done(_ANNOUNCE_MS)) and not self._handset.lifted
+
+    def _send_lamp(self, on: bool | None) -> "Script":
+        if (yield from self._announce(CallerId(lamp=on))):
+            self._lamp = on
+            self._log.info("switched the phone's lamp " + ("on" if on else "off"))
+            yield from self._pause(_SETTLE_MS)
+        return line.RANG
+
+    def _call_out(self, subaddress: str, call_back: bool, session: Session) -> "Script":
+        settings, handset = self._settings, self._handset
+        number = alerting.presented_number(settings, self._all.gateway.centre_number, subaddress, call_back)
+        # Phones set their clocks from this.
+        date = "".join(f"{field:02d}" for field in times.to_fields(session.local_time)[1:5])
+        if not (yield from self._announce(CallerId(number=number, date=date if session.local_time else ""))):
+            return line.GAVE_WAY
+        self._port.listen(port.V23)
+        cycle = alerting.ring_cycle(self._country)
+        self._port.perform(alerting.pause_after(settings, self._country) + cycle)
+        until = self._now + 1000 * (settings.call_back_ring_s if call_back else settings.answer_wait_s)
+        while not handset.lifted:
+            if self._now >= until:
+                return line.RANG if call_back else line.NO_ANSWER
+            if (yield)[1] == port.DONE and not handset.lifted:
+                self._port.perform(cycle)
+        self._port.perform([])  # in case the ring trip crossed our last command
+        call = self._connect(session, answering=False)
+        until = self._now + _EST_WAIT_MS
+        while self._now < until and handset.lifted:
+            outcome = self._carry(call, (yield))
+            if outcome or call.link.established:
+                return outcome or (yield from self._talk(call))
+        return line.PERSON
