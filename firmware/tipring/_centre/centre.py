@@ -38,9 +38,13 @@ class Centre(Inbox):
         self._to_upstream = ToUpstream(self.ledger, self.upstreams)
         self.look_at = 0
 
+    def has_news(self) -> bool:
+        """Whether the next poll has something to look at, however soon it comes."""
+        return self.ledger.changed and not self.ledger.trouble
+
     def poll(self, now: int) -> None:
         ledger = self.ledger
-        if now < self.look_at and (ledger.trouble or not ledger.changed):
+        if now < self.look_at and not self.has_news():
             return
         ledger.changed = False
         try:
@@ -132,6 +136,22 @@ class Centre(Inbox):
         except StoreError as error:
             self.ledger.failed(error)
             return up.TRY_LATER
+
+    def recall(self, name: str) -> str:
+        try:
+            return self.ledger.store.value("upstream:" + name) or ""
+        except StoreError as error:
+            self.ledger.failed(error)
+            return ""
+
+    def remember(self, name: str, value: str) -> bool:
+        """Keep something across restarts; say whether that worked."""
+        try:
+            self.ledger.save([], {"upstream:" + name: value})
+        except StoreError as error:
+            self.ledger.failed(error)
+            return False
+        return True
 
     def _arrived(self, upstream: str, arrival: Arrival) -> str:
         directory = self.ledger.directory

@@ -4,7 +4,7 @@ from .. import _numbers as numbers
 from .._line import line as lines
 from .._line.line import Line, Session
 from .._settings import Subscriber
-from .._sms import causes, tpdu
+from .._sms import causes, coding, tpdu
 from .._sms.times import DAY
 from . import message as m
 from . import wording
@@ -18,7 +18,7 @@ if TYPE_CHECKING:
 
     from .from_phone import FromPhone
 
-_RULES = {lines.BUSY: "busy", lines.NO_ANSWER: "no_answer", lines.PERSON: "person"}
+_RULES = {lines.BUSY: "busy", lines.GAVE_WAY: "busy", lines.NO_ANSWER: "no_answer", lines.PERSON: "person"}
 _CALL_BACK_WAIT_S = 90
 _AWAKE_S = 600  # after a phone has called, quiet hours do not hold for it
 _MAX_REFUSALS = 3
@@ -83,6 +83,10 @@ class ToPhone:
             ledger.note(message, f"waits {ledger.back_off(message, rule)} s: {why}")
             ledger.save([message])
 
+    def show_indication(self, phone: Subscriber, message: Message) -> None:
+        if coding.is_indication(message.dcs) and not message.dcs & 3:  # voicemail
+            self._lines[phone.line].set_lamp(bool(message.dcs & 8))
+
     def _ring_if_due(self, mailbox: str, phone: Subscriber, now: int) -> None:
         ledger = self._ledger
         if phone.number in self._in_call or phone.number in self._calling_back:
@@ -95,6 +99,9 @@ class ToPhone:
             called_since = called_at is not None and called_at > self._served.get(mailbox, -1)
             if message.retry_at > now and not called_since:
                 return
+            self.show_indication(phone, message)
+            if not self._lines[phone.line].is_free(ledger.clock.ms()):
+                return  # the lamp goes first, so that it is right even if nobody answers
             # Stored first, so that a unit which keeps restarting does not keep ringing.
             message.attempts += 1
             message.retry_at = now + ledger.settings.retry.failure[0]
@@ -115,7 +122,8 @@ class PhoneSession(Session):
     ) -> None:
         self._ledger = ledger
         self._owner = owner
-        self._phone = phone
+        self.phone = self._phone = phone
+        self.local_time = ledger.clock.local()
         self._mailbox = mailbox
         self._incoming = incoming
         self._in_hand = 0  # the message whose part awaits its answer
@@ -143,6 +151,7 @@ class PhoneSession(Session):
         if not waiting:
             return None
         message = waiting[0]
+        self._owner.show_indication(self._phone, message)
         parts = self._parts(message)
         if message.total != len(parts):  # the first attempt, or the phone's settings have changed
             message.total, message.done = len(parts), 0

@@ -1,0 +1,49 @@
+"""How ports, sockets and serial devices are opened on Linux."""
+
+import traceback
+from pathlib import Path
+
+from tipring_drivers._bus import BusError
+from tipring_drivers._serial import Serial, SerialPort
+
+from .._gateway import Platform
+from .._line.port import Port
+from .._log import Log
+from .._settings import Board, LineSettings, Settings, SmppSettings
+from .._upstream.stream import Stream
+from .process_port import ProcessPort
+from .tls_stream import open_stream
+
+HAT_PRODUCT = Path("/proc/device-tree/hat/product")  # where the Pi's firmware puts the ID EEPROM's string
+
+
+def find_board(line: LineSettings, settings: Settings) -> Board:
+    if line.board:
+        return settings.boards[line.board]
+    cure = f"set board in line {line.name} to one of: {', '.join(settings.boards)}"
+    try:
+        product = HAT_PRODUCT.read_text(errors="replace").rstrip("\0")
+    except OSError:
+        raise BusError(f"no HAT with an ID EEPROM was found; {cure}")
+    for board in settings.boards.values():
+        if board.product and board.product == product and line.kind in board.lines:
+            return board
+    raise BusError(
+        f'the HAT calls itself "{product}", which is no board for a line of kind {line.kind}; {cure}'
+    )
+
+
+class Linux(Platform):
+    def open_port(self, line: LineSettings, settings: Settings, log: Log) -> Port:
+        return ProcessPort(find_board(line, settings), line, settings.country, log)
+
+    def open_stream(self, smsc: SmppSettings) -> Stream:
+        return open_stream(smsc.host, smsc.port, smsc.tls, smsc.ca_file)
+
+    def open_serial(self, device: str, baud: int) -> Serial:
+        return SerialPort(device, baud)
+
+    def describe(self, error: Exception) -> str:
+        """Where it happened, without the error's own words: they may quote a message."""
+        places = traceback.extract_tb(error.__traceback__)[-4:]
+        return type(error).__name__ + "".join(f" < {Path(p.filename).name}:{p.lineno}" for p in places[::-1])

@@ -1,0 +1,25 @@
+"""The frames of the last calls. They hold message text, so they stay in memory and out of the log."""
+
+from datetime import datetime
+from typing import Any
+
+_MAX_CALLS = 30
+_MAX_FRAMES = 64  # of each call
+
+
+class RecentCalls:
+    def __init__(self) -> None:
+        self._calls: dict[tuple[str, int], list[dict[str, Any]]] = {}
+
+    def observe(self, event: str, fields: dict[str, Any]) -> None:
+        if event != "frame":
+            return
+        frames = self._calls.setdefault((fields["line"], fields["call"]), [])
+        if len(frames) < _MAX_FRAMES:
+            frames.append({"time": datetime.now().astimezone().isoformat(timespec="milliseconds"), **fields})
+        if len(self._calls) > _MAX_CALLS:
+            del self._calls[next(iter(self._calls))]
+
+    def frames(self) -> list[dict[str, Any]]:
+        """As the lines of a capture file, call by call."""
+        return [frame for frames in self._calls.values() for frame in frames]

@@ -1,0 +1,21 @@
+"""CSV that a spreadsheet will not run."""
+
+import csv
+import re
+from collections.abc import Iterable, Sequence
+from typing import TextIO
+
+_NUMBER = re.compile(r"\+[0-9]+")
+
+
+def cell(value: object) -> str:
+    """What could start a formula gets an apostrophe; an international number cannot, and stays as it is."""
+    text = "" if value is None else " ".join(value) if isinstance(value, list) else str(value)
+    risky = text.lstrip().startswith(("=", "+", "-", "@")) or text.startswith(("\t", "\r"))
+    return "'" + text if risky and not _NUMBER.fullmatch(text) else text
+
+
+def write_csv(file: TextIO, columns: Sequence[str], rows: Iterable[dict[str, object]]) -> None:
+    writer = csv.writer(file)
+    writer.writerow(columns)
+    writer.writerows([cell(row[column]) for column in columns] for row in rows)

@@ -1,0 +1,145 @@
+"""A TOML file as editors save it, and errors that say where in it to look."""
+
+import codecs
+import re
+import tomllib
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Any
+
+from .checks import Check, Wrong, choice, suggestion
+
+_MAX_OCTETS = 4 << 20
+
+
+class SettingsError(Exception):
+    """One line: the file, the key and the cure."""
+
+
+def _decode(octets: bytes) -> str:
+    if octets.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
+        return octets.decode("utf-32")
+    if octets.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        return octets.decode("utf-16")
+    if b"\0" in octets[:2]:
+        return octets.decode("utf-16-be" if octets[0] == 0 else "utf-16-le")
+    # Another encoding does no harm in a comment; in a value, `Table.check` refuses it.
+    return octets.decode("utf-8-sig", "surrogateescape")
+
+
+class TomlFile:
+    def __init__(self, path: Path) -> None:
+        self.path = path
+        try:
+            with path.open("rb") as file:
+                octets = file.read(_MAX_OCTETS + 1)
+            if len(octets) > _MAX_OCTETS:
+                raise SettingsError(f"{path} is larger than 4 MB, so it is no settings file")
+            source = re.sub(r"\r+\n?", "\n", _decode(octets))
+            self._lines = source.split("\n")
+            self.root = Table(self, tomllib.loads(source), "", 0)
+        except OSError as error:
+            raise SettingsError(f"{path} cannot be read: {error.strerror}")
+        except UnicodeError:
+            raise SettingsError(f"{path} is not text; save it as UTF-8")
+        except RecursionError:
+            raise SettingsError(f"{path} is nested too deeply to be a settings file")
+        except ValueError as error:
+            raise SettingsError(self._explain(str(error)))
+
+    def _explain(self, problem: str) -> str:
+        place = re.search(r" \(at line (\d+), column \d+\)", problem)
+        if not place:
+            return f"{self.path}: this is not TOML: {problem}"
+        line = self._lines[int(place[1]) - 1]
+        cure = 'write each setting as key = "value"'
+        if re.search("[“”„‘’]", line):
+            cure = 'use straight quotes (") in place of curly ones'
+        elif re.search("[\u00a0\u200b\ufeff]", line):
+            cure = "it holds an invisible character; type the line again"
+        elif "\\" in line:
+            cure = "put a value that holds a backslash in single quotes"
+        elif "overwrite" in problem or "twice" in problem:
+            cure = (
+                "give each key and table once, and write lists of tables with double brackets, as in [[line]]"
+            )
+        return f"{self.path}:{place[1]}: {problem[: place.start()]}; {cure}"
+
+    def line_of(self, table: str, index: int, key: str) -> int | None:
+        """Where a key stands, or else its table's heading."""
+        heading = re.compile(r"\s*\[\[?\s*([\w.]+)\s*\]")
+        seen, inside, found = -1, not table, None
+        for number, line in enumerate(self._lines, 1):
+            if named := heading.match(line):
+                if not table and named[1] == key:
+                    return number
+                seen += named[1] == table
+                inside = named[1] == table and seen == index
+                found = number if inside else found
+            elif inside and re.match(rf"\s*[\"']?{re.escape(key)}[\"']?\s*=", line):
+                return number
+        return found
+
+
+class Table:
+    def __init__(
+        self, file: TomlFile, values: dict[str, Any], name: str, index: int, label: str = ""
+    ) -> None:
+        self.values = values
+        self._file = file
+        self._name = name
+        self._index = index
+        self._label = label
+
+    def error(self, key: str, problem: str) -> SettingsError:
+        line = self._file.line_of(self._name, self._index, key)
+        where = f"{self._file.path}:{line}" if line else self._file.path
+        return SettingsError(f"{where}: {self._label}{key} {problem}")
+
+    def table(self, key: str) -> "Table":
+        values = self.values.get(key, {})
+        name = f"{self._name}.{key}".lstrip(".")
+        if not isinstance(values, dict):
+            raise self.error(key, f"must be one table; head it [{name}]")
+        return Table(self._file, values, name, 0, f"[{name}] ")
+
+    def tables(self, key: str) -> list["Table"]:
+        found = self.values.get(key, [])
+        if not isinstance(found, list) or not all(isinstance(values, dict) for values in found):
+            raise self.error(key, f"must be a list of tables; head each one [[{key}]]")
+        return [Table(self._file, values, key, at, f"[[{key}]] ") for at, values in enumerate(found)]
+
+    def allow(self, keys: Iterable[str]) -> None:
+        keys = list(keys)
+        for key in self.values:
+            if key not in keys:
+                raise self.error(key, f"is not known here; {suggestion(key, keys)}")
+
+    def require(self, *keys: str) -> None:
+        for key in keys:
+            if key not in self.values:
+                raise self.error(key, "is missing; add it (see docs/settings.md)")
+
+    def check(self, checks: dict[str, Check], tables: Iterable[str] = ()) -> dict[str, Any]:
+        """Refuse other keys, and put each value into its checked form."""
+        self.allow([*checks, *tables])
+        for key in list(self.values):
+            if key in checks:
+                self._check_one(key, checks[key])
+        return self.values
+
+    def check_kind(self, kinds: dict[str, dict[str, Check]]) -> dict[str, Any]:
+        """For a table whose `kind` decides which keys it may have."""
+        if "kind" not in self.values:
+            self.allow({key: None for checks in kinds.values() for key in checks})
+            raise self.error("kind", f"is missing; use one of: {', '.join(kinds)}")
+        self._check_one("kind", choice(*kinds))
+        return self.check(kinds[self.values["kind"]])
+
+    def _check_one(self, key: str, check: Check) -> None:
+        if re.search(r"\\udc[89a-f]", ascii(self.values[key]).replace("\\\\", "")):
+            raise self.error(key, "is not in UTF-8; save the file as UTF-8")
+        try:
+            self.values[key] = check(self.values[key])
+        except Wrong as wrong:
+            raise self.error(key, str(wrong))
