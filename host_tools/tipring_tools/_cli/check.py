@@ -1,0 +1,94 @@
+import json
+import os
+from collections.abc import Iterator
+from pathlib import Path
+
+import click
+
+from tipring._line.alerting import presented_number
+from tipring._linux import keys
+from tipring._log import printable
+from tipring._settings import LineSettings, Settings, SmppSettings, Subscriber
+
+from . import settings_file
+from .errors import Failure
+
+
+def phone_setup(phone: Subscriber, line: LineSettings, settings: Settings) -> list[tuple[str, str]]:
+    """What to type into a subscriber's phone."""
+    protocol = ("Protocol", phone.protocol or line.protocol)
+    if line.kind in ("exchange", "voice_modem"):
+        return [
+            ("Send number", "the number of the unit's line, as this phone dials it"),
+            ("Receive number", "that number as this phone's display shows it when the unit calls"),
+            ("Subaddress", "off: the exchange sets the unit's caller ID, which cannot carry one"),
+            protocol,
+            ("Note", "a phone that insists on two more digits needs a PBX that adds them to the caller ID"),
+        ]
+    centre = settings.gateway.centre_number
+    shown = presented_number(line, centre, phone.subaddress, phone.delivery == "call_back")
+    stored = line.caller_number.removesuffix("{mode}").removesuffix("{subaddress}")
+    stored = (
+        stored.replace("{centre}", centre).replace("{subaddress}", phone.subaddress).replace("{mode}", "0")
+    )
+    return [
+        ("Send number", centre),
+        ("Receive number", stored if stored == shown else f"{stored} (the unit's caller ID is {shown})"),
+        ("Subaddress", phone.subaddress),
+        protocol,
+    ]
+
+
+def _warnings(path: Path, settings: Settings) -> Iterator[str]:
+    tables = settings.tables["line"] + settings.tables["upstream"]
+    secret = any(table.get(key) for table in tables for key in keys.SECRETS)
+    if secret and os.name == "posix" and path.stat().st_mode & 0o004:
+        yield f"every user can read the passwords in {path}; run `chmod o-r` on it"
+    if not settings.subscribers:
+        yield "there is no [[subscriber]], so no phone will be answered"
+    if not settings.upstreams:
+        yield "there is no [[upstream]], so texts can go only between subscribers"
+    for upstream in settings.upstreams:
+        if isinstance(upstream, SmppSettings) and not upstream.tls:
+            if upstream.host not in ("localhost", "::1") and not upstream.host.startswith("127."):
+                yield f"upstream {upstream.name} sends password and texts in the clear; try tls = true"
+
+
+def _export(settings: Settings, target: Path) -> None:
+    try:
+        with open(os.open(target, os.O_WRONLY | os.O_CREAT | os.O_TRUNC, 0o600), "w") as file:
+            json.dump(settings.tables, file)
+    except OSError as error:
+        raise Failure(f"{target} cannot be written: {error.strerror}")
+
+
+def _report(path: Path, settings: Settings) -> Iterator[str]:
+    yield f"{path} is valid. Country: {settings.country.name}."
+    for line in settings.lines:
+        yield f"Line {line.name}: {line.kind}" + (
+            f" on {settings.boards[line.board].name}" if line.board else ""
+        )
+    for upstream in settings.upstreams:
+        yield f"Upstream {upstream.name}: {upstream.kind}"
+    lines = {line.name: line for line in settings.lines}
+    for phone in settings.subscribers:
+        yield ""
+        yield f"Type into the phone {phone.number}:"
+        for name, value in phone_setup(phone, lines[phone.line], settings):
+            yield f"  {name:16}{value}"
+
+
+@click.command("check")
+@settings_file.argument
+@click.option("--export", metavar="FILE", type=Path, help="Also write the settings as JSON, for MicroPython.")
+def command(path: Path, export: Path | None) -> None:
+    """Check CONFIG, and say what to type into each phone."""
+    settings = settings_file.load(path)
+    for line in _report(path, settings):
+        click.echo(printable(line))
+    for warning in _warnings(path, settings):
+        click.echo(f"Warning: {printable(warning)}", err=True)
+    if export:
+        if export.exists() and export.samefile(path):
+            raise Failure(f"{export} is the settings file itself; export to another name")
+        _export(settings, export)

@@ -1,0 +1,137 @@
+import itertools
+import json
+import sys
+import time
+from collections.abc import Iterator
+from contextlib import closing
+from pathlib import Path
+from typing import Any
+
+import click
+
+from tipring._centre import cdr
+from tipring._centre.message import Message
+from tipring._centre.store import Store, StoreError, StoreUnusable
+from tipring._linux import config, control
+from tipring._linux.logging import stderr_log
+from tipring._linux.spreadsheet import write_csv
+from tipring._linux.sqlite_store import SqliteStore
+from tipring._log import printable
+
+from . import settings_file
+from .errors import BadInput, Failure
+
+_PAGE = 500
+_SHOWN = 10
+
+
+def _record(message: Message, with_text: bool) -> dict[str, Any]:
+    return cdr.record(message, time.localtime(message.received).tm_gmtoff // 60, with_text)
+
+
+def _records(store: Store | None, with_text: bool) -> Iterator[dict[str, Any]]:
+    """Newest first."""
+    before = None
+    while store and (page := store.newest(_PAGE, before)):
+        yield from (_record(message, with_text) for message in page)
+        before = page[-1].id
+
+
+def _overview(folder: Path, store: Store | None, records: Iterator[dict[str, Any]]) -> dict[str, Any]:
+    try:
+        live = {"running": True, **control.ask(folder, "status")}
+    except control.NotRunning:
+        live = {"running": False}
+    return {
+        **live,
+        "queues": store.queues() if store else {},
+        "set_aside": sorted(p.name for p in folder.glob("*.corrupt-*") if not p.name.endswith("-wal")),
+        "messages": list(records),
+    }
+
+
+def _describe_gateway(overview: dict[str, Any]) -> Iterator[str]:
+    yield f"The gateway is {'running' if overview['running'] else 'not running'}."
+    for kind in ("line", "upstream"):
+        for name, state in overview.get(kind + "s", {}).items():
+            yield f"  {kind} {name}: {state}"
+    for fault in overview.get("faults", ()):
+        yield f"Fault: {fault}"
+    for name in overview["set_aside"]:
+        yield f"Fault: a corrupt database was set aside as {name}; check the SD card, then remove the file"
+    queues = ", ".join(f"{length} in {name}" for name, length in overview["queues"].items())
+    yield f"Waiting: {queues or 'nothing'}"
+    if overview.get("counters"):
+        yield "Since the start: " + ", ".join(
+            f"{name} {n}" for name, n in sorted(overview["counters"].items())
+        )
+    if overview["messages"]:
+        yield ""
+        yield f"{'ID':>6}  {'Received':19}  {'From':15}  {'To':15}  State"
+    for record in overview["messages"]:
+        state = record["state"] + (" (status report)" if record["kind"] == "report" else "")
+        parties = f"{record['from']:15}  {record['to']:15}"
+        row = f"{record['id']:6}  {_moment(record['received'])}  {parties}  {state}"
+        yield row + (f"  {record['text']}" if record.get("text") else "")
+
+
+def _describe_message(record: dict[str, Any]) -> Iterator[str]:
+    yield "Message {id} from {from} to {to}: {state}".format(**record) + (
+        f" ({record['outcome']})" if record["outcome"] else ""
+    )
+    yield "Parts: {parts}. Attempts: {attempts}. Possible duplicates: {possible_duplicates}.".format(**record)
+    if record.get("text") or record.get("data"):
+        yield f"Text: {record['text']}" if record["text"] else f"Data: {record['data']}"
+    for step in record["journey"]:
+        yield f"  {_moment(step['time'])}  {step['event']}"
+
+
+def _moment(iso: str) -> str:
+    return iso[:19].replace("T", " ")
+
+
+def _show(
+    folder: Path, store: Store | None, message_id: int | None, form: str, last: int | None, text: bool
+) -> None:
+    records = itertools.islice(_records(store, text), last if last is not None or form == "csv" else _SHOWN)
+    found = None
+    if message_id is not None:
+        message = store.get(message_id) if store else None
+        if message is None:
+            raise Failure(f"there is no message {message_id}; it may be older than retention_days")
+        found = _record(message, text)
+    if form == "csv":
+        write_csv(sys.stdout, cdr.COLUMNS + (("text", "data") if text else ()), [found] if found else records)
+        return
+    shown = found or _overview(folder, store, records)
+    if form == "json":
+        click.echo(json.dumps(shown))
+        return
+    for line in _describe_message(shown) if found else _describe_gateway(shown):
+        click.echo(printable(line))
+
+
+@click.command("status")
+@settings_file.argument
+@click.argument("message_id", metavar="[ID]", type=int, required=False)
+@click.option(
+    "--last", metavar="N", type=click.IntRange(0, 10**9), help=f"List N messages, and not {_SHOWN}."
+)
+@click.option("--json", "as_json", is_flag=True, help="Print one JSON object.")
+@click.option("--csv", "as_csv", is_flag=True, help="Print the call detail records of all messages.")
+@click.option("--text", is_flag=True, help="Include what the messages say.")
+def command(
+    path: Path, message_id: int | None, last: int | None, as_json: bool, as_csv: bool, text: bool
+) -> None:
+    """Show lines, upstreams and queues; or the journey of message ID."""
+    if as_json and as_csv:
+        raise BadInput("--json and --csv exclude each other; give one")
+    folder = config.data_dir(path, settings_file.load(path))
+    form = "json" if as_json else "csv" if as_csv else "plain"
+    try:
+        with closing(SqliteStore(folder, stderr_log("error"), read_only=True)) as store:
+            _show(folder, store if store.path.exists() else None, message_id, form, last, text)
+    except (StoreError, StoreUnusable, control.ControlError) as error:
+        raise Failure(str(error))
+    except PermissionError:
+        raise Failure(f"{folder} may not be read; run this as its owner")
