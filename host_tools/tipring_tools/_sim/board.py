@@ -1,0 +1,125 @@
+"""The boards at pin level: the DTMF Click, which has a LINE jack only, and the line HAT."""
+
+from tipring._settings import Board
+
+from .audio import Audio, Pair, mix, scale
+from .cmx865a import Cmx865aModel
+from .pi import Header
+
+_ECHO = 0.15  # what a hybrid lets through of our own signal
+_MONITOR = 0.5
+_GLITCH_MS = 10  # of the ring detector, at a reversal or an edge of the phone's loop
+_DEAD_MAN_MS = 470
+_RELAY_MS = 6  # during which neither pair of contacts is closed
+_SHK_GLITCH_MS = 6
+_RING_EDGE_MS = (18, 28)  # 20 to 25 Hz
+
+
+class ClickModel:
+    def __init__(self, board: Board, header: Header, chip: Cmx865aModel, line: Pair, ring_hz: int) -> None:
+        self.header = header
+        self.chip = chip
+        self.line = line
+        self._pins = {name: (pin["gpio"], int(pin["active"] == "high")) for name, pin in board.pins.items()}
+        self._ring_hz = ring_hz
+        self._polarity = False
+        self._glitch_until = 0
+        header.chip = chip.transfer
+
+    def pin(self, name: str) -> bool:
+        """Whether a signal is active at the header."""
+        return name in self._pins and self.header.level(self._pins[name][0]) == self._pins[name][1]
+
+    def stick(self, name: str, active: bool) -> None:
+        gpio, level = self._pins[name]
+        self.header.stuck[gpio] = level if active else 1 - level
+
+    def is_off_hook(self) -> bool:
+        return self.pin("hook")
+
+    def is_safe(self) -> bool:
+        """On-hook, not ringing, bypass closed."""
+        return not self.is_off_hook()
+
+    def step(self, now: int) -> None:
+        sent = self.chip.transmit(now)
+        self.line.closed = self.is_off_hook()
+        self.line.up = sent if self.line.closed else None
+        self.chip.receive(mix(self.line.down, scale(self.line.up, _ECHO)))
+        self._detect_ringing(now)
+
+    def _drive(self, name: str, active: bool) -> None:
+        gpio, level = self._pins[name]
+        self.header.driven[gpio] = level if active else 1 - level
+
+    def _ring_pulse(self, now: int) -> bool:
+        return self.line.ringing and now * 2 * self._ring_hz % 1000 < 650
+
+    def _detect_ringing(self, now: int) -> None:
+        if self.line.reversed != self._polarity:
+            self._polarity, self._glitch_until = self.line.reversed, now + _GLITCH_MS
+        self._drive("ring", self._ring_pulse(now) or now < self._glitch_until)
+
+
+class HatModel(ClickModel):
+    def __init__(self, board: Board, header: Header, chip: Cmx865aModel, line: Pair, ring_hz: int) -> None:
+        super().__init__(board, header, chip, line, ring_hz)
+        self.phone = Pair()
+        self.on_slic = False
+        self.has_slic = True
+        self.ring_edges: list[int] = []  # the last few of F/R
+        self._now = 0
+        self._beat = self._reverse = self._loop = False
+        self._alive_until = self._relay_at = 0
+
+    def gated(self, name: str) -> bool:
+        """An output, after the dead-man."""
+        return self._now < self._alive_until and self.pin(name)
+
+    def is_off_hook(self) -> bool:
+        return self.gated("hook")
+
+    def is_safe(self) -> bool:
+        return not (self.is_off_hook() or self.on_slic or self.gated("ring_mode"))
+
+    def step(self, now: int) -> None:
+        self._now = now
+        if self.pin("heartbeat") and not self._beat:
+            self._alive_until = now + _DEAD_MAN_MS
+        self._beat = self.pin("heartbeat")
+        if self.gated("relay") != self.on_slic:
+            self.on_slic, self._relay_at = not self.on_slic, now
+        settled = now - self._relay_at >= _RELAY_MS
+        line, phone, hook = self.line, self.phone, self.is_off_hook()
+        bypassed, fed = settled and not self.on_slic, settled and self.on_slic and self.has_slic
+
+        sent = self.chip.transmit(now)
+        loop = bypassed and phone.closed
+        line.closed = hook or loop
+        line.up = mix(sent if hook else None, phone.up if bypassed else None)
+        self._run_slic(now, fed, sent)
+        if bypassed:
+            phone.ringing, phone.reversed, phone.down = line.ringing, line.reversed, line.down
+
+        heard = mix(line.down, scale(sent, _ECHO)) if hook else None
+        if fed:
+            heard = mix(heard, mix(phone.up, scale(sent, _ECHO)))
+        if self.gated("monitor"):
+            heard = mix(heard, scale(mix(line.down, line.up), _MONITOR))
+        self.chip.receive(heard)
+
+        if loop != self._loop:
+            self._loop, self._glitch_until = loop, now + _GLITCH_MS
+        self._detect_ringing(now)
+        self._drive("loop", loop or (bypassed and self._ring_pulse(now)))
+
+    def _run_slic(self, now: int, fed: bool, sent: Audio) -> None:
+        if self.pin("reverse") != self._reverse:
+            self._reverse, self.ring_edges = not self._reverse, [*self.ring_edges[-7:], now]
+        edges, (low, high) = [-2000, -1000, *self.ring_edges], _RING_EDGE_MS
+        swinging = low <= edges[-1] - edges[-2] <= high and now - edges[-1] <= high
+        phone = self.phone
+        phone.ringing = fed and swinging and self.gated("ring_mode")
+        phone.reversed = fed and self._reverse and not self.gated("ring_mode")
+        phone.down = sent if fed else None
+        self._drive("off_hook", (fed and phone.closed) or now - edges[-1] < _SHK_GLITCH_MS)

@@ -1,0 +1,109 @@
+"""The demo: a phone texts a mobile, and gets the status report and a reply."""
+
+import time
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+from tipring._log import printable
+from tipring._sms import segments
+
+from . import ladder
+from .smsc import Smsc, Submitted
+from .world import MOBILE, PHONE, World, write_settings
+
+REPLY = "Lovely, see you then!"
+_REPLY_MS = 20_000
+_MAX_TEXT = 612  # as on real phones
+_LIMIT_S = 300
+_SETTINGS = {
+    "exchange": "a DTMF Click on an exchange line",
+    "phone": "the line HAT with the phone plugged into it",
+    "inline": "the line HAT between the wall and the phone",
+}
+
+
+class Story:
+    def __init__(
+        self, folder: Path, kind: str, country: str, echo: Callable[[str], None], **tables: Any
+    ) -> None:
+        self._kind = kind
+        self._echo = echo
+        self.smsc = Smsc(trace=lambda _, to_smsc, words: self._rung(False, not to_smsc, words))
+        self.smsc.receipt_delay_ms = 3000
+        self.smsc.on_submit = self._reply
+        self.path = write_settings(
+            folder, kind, gateway={"country": country}, upstream={"port": self.smsc.port}, **tables
+        )
+        self.world = World(self.path, self.smsc, self._on_wire)
+        self.world.clock.epoch = int(time.time())
+        self.world.log.observers.append(self._on_frame)
+        self.world.each_step.append(self._watch_unit)
+        self._alerts = 0
+        self._off_hook = self._on_slic = False
+
+    def tell(self, text: str) -> str:
+        """Return what went wrong, if anything did."""
+        world, phone = self.world, self.world.phone
+        text = text[:_MAX_TEXT].encode(errors="replace").decode()
+        self._echo(
+            f"Simulated: a phone, {_SETTINGS[self._kind]}, and an SMSC ({world.settings.country.name})."
+        )
+        self._echo("Real: the drivers, the protocol stack, the SQLite store, and SMPP over TCP.\n")
+        self._echo(ladder.heading())
+        world.start().run(1)
+        phone.send(MOBILE, text, report=True)
+        parts = len(phone.outbox)
+        world.run(_LIMIT_S, lambda: len(phone.reports) == parts and phone.texts() and world.is_idle())
+        world.close()
+
+        arrived = segments.join([part.data for part in self.smsc.submitted]) if self.smsc.submitted else None
+        if arrived != text:
+            return "the text did not reach the SMSC as it was sent"
+        if [report.st for report in phone.reports] != [0] * parts:
+            return "the phone got no report that its text was delivered"
+        if [content for _, content in phone.texts()] != [REPLY]:
+            return "the reply did not reach the phone"
+        self._echo(f'\nThe mobile {MOBILE} got "{printable(text)}" from the phone {PHONE}.')
+        self._echo(f'The phone got the status report, and the reply "{REPLY}"')
+        return ""
+
+    def close(self) -> None:
+        self.world.close()
+        self.smsc.close()
+
+    def _reply(self, part: Submitted) -> None:
+        _, total, index = part.data.concat() or (0, 1, 1)
+        if index == total:
+            self.smsc.send("+" + part.recipient, part.sender, REPLY, _REPLY_MS)
+
+    def _rung(self, on_line: bool, inward: bool, words: str) -> None:
+        if not words.startswith("enquire_link"):
+            self._echo(ladder.rung(self.world.clock.now, on_line, inward, words))
+
+    def _on_wire(self, source: str, target: str, words: str) -> None:
+        if source == PHONE or (source == "exchange" and target != PHONE):
+            self._rung(True, True, words)
+
+    def _on_frame(self, event: str, fields: dict[str, Any]) -> None:
+        if event == "frame":
+            from_phone = fields["from"] == "phone"
+            self._rung(True, from_phone, ladder.describe_frame(bytes.fromhex(fields["frame"]), from_phone))
+
+    def _watch_unit(self, now: int) -> None:
+        """What the unit does to the line is read from the board and the phone, not from the firmware."""
+        board, phone = self.world.board, self.world.phone
+        if board.is_off_hook() != self._off_hook:
+            self._off_hook = not self._off_hook
+            self._rung(True, False, "off-hook" if self._off_hook else "on-hook")
+        if self._kind == "inline" and getattr(board, "on_slic", False) != self._on_slic:
+            self._on_slic = not self._on_slic
+            self._rung(
+                True, False, "relay takes the phone" if self._on_slic else "relay gives the phone back"
+            )
+        for _, alert in phone.alerts[self._alerts :]:
+            if alert in ("ring", "reversal", "caller ID"):
+                self._rung(
+                    True, False, f"{alert} {phone.callers[-1].number}" if alert == "caller ID" else alert
+                )
+        self._alerts = len(phone.alerts)
