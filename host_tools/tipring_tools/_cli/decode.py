@@ -35,6 +35,15 @@ def _plot(path: str, name: str, source: Input) -> None:
         raise Failure(f"cannot write {path}: {error.strerror}")
 
 
+def _write(text: str) -> None:
+    try:
+        click.echo(text)
+    except BrokenPipeError:
+        raise
+    except OSError as error:
+        raise Failure(f"cannot write the output: {error.strerror}")
+
+
 class _Printer:
     def __init__(self, as_json: bool, several: bool) -> None:
         self._as_json = as_json
@@ -46,16 +55,16 @@ class _Printer:
         """Says whether there was a frame."""
         before = self.count
         if path and self._several and not self._as_json:
-            click.echo(printable(f"== {path}"))
+            _write(printable(f"== {path}"))
         for entry in source.entries:
             self._show(entry, path)
         return self.count > before
 
     def _show(self, entry: Entry, path: str | None) -> None:
         if not self._as_json:
-            click.echo(output.as_text(entry))
+            _write(output.as_text(entry))
         elif entry.form != ASIDE:
-            click.echo(output.as_json(entry, path))
+            _write(output.as_json(entry, path))
         self.count += entry.form != ASIDE
         if entry.error:
             self.unreadable += 1

@@ -4,7 +4,7 @@ import io
 import json
 import re
 from collections.abc import Iterator
-from typing import IO
+from typing import IO, Any
 
 from tipring._link import frame
 
@@ -21,12 +21,12 @@ _LOGGED_FRAME = re.compile(r"(?:^|\bSMS )([RT]X)\s+(.*)", re.IGNORECASE)
 # The rest of Asterisk's log and console: a level with its thread, a verbose prefix, or the prompt
 _LOGGED_OTHER = re.compile(r"\b[A-Z]+\[\d+\]|^(\[[^\]]*\]\s*)?(--|==|>) |\*CLI>")
 _LOGGED_OPENING = b"\x7f\x00"
-_CAPTURE_TYPES = (
-    ("time", str, "a string"),
-    ("line", str, "a string"),
-    ("call", int, "a whole number"),
-    ("damaged", bool, "true or false"),
-)
+_CAPTURE_CHOICES: dict[str, dict[str, Any]] = {
+    "from": {PHONE: PHONE, CENTRE: CENTRE},
+    "protocol": {"1": 1, "2": 2, CALLER_ID: CALLER_ID},
+    "damaged": {"true": True, "1": True, "false": False, "0": False},
+}
+_COMMENTS = ("#", "//", "```")
 _MARKS = (  # UTF-32's little-endian mark begins with UTF-16's
     (b"\xff\xfe\0\0", "utf-32"),
     (b"\0\0\xfe\xff", "utf-32"),
@@ -41,7 +41,10 @@ def encoding_of(head: bytes) -> str | None:
         if head.startswith(mark):
             return encoding
     if b"\0" not in head:
-        return "utf-8-sig"
+        is_text = (
+            head.decode(errors="replace").count("\ufffd") <= len(head) // 4
+        )  # raw G.711 has no NUL either
+        return "utf-8-sig" if is_text else None
     if all(head[::2]) and not any(head[1:8:2]):
         return "utf-16-le"
     return "utf-16-be" if all(head[1::2]) and not any(head[:8:2]) else None
@@ -87,28 +90,40 @@ def from_hex(text: str, bare: bool) -> list[Entry]:
     return [Entry(FRAME, piece) for piece in _frames(octets)]
 
 
+def _capture_value(record: dict[str, Any], key: str, notes: list[str]) -> Any:
+    """A wrong value beside a frame is noted, and does not cost the frame."""
+    given = record.get(key)
+    if given is None:
+        return None
+    word = str(given).strip().lower().removesuffix(".0")
+    if key in _CAPTURE_CHOICES:
+        value = _CAPTURE_CHOICES[key].get(word)
+    elif key == "call":
+        value = int(word) if re.fullmatch("[0-9]{1,20}", word) else None
+    else:
+        value = given if isinstance(given, str) else None
+    if value is None:
+        notes.append(f'the record\'s "{key}" is not valid, and is ignored')
+    elif "\ufffd" in word:
+        notes.append(f'the record\'s "{key}" has lost a letter; save the file as UTF-8')
+    return value
+
+
 def from_capture(text: str) -> Entry:
     try:
-        record = json.loads(text)
+        record = json.loads(text.removesuffix(","))
     except (ValueError, RecursionError):
         raise InputError("this is no whole JSON object; a capture file has one on each line")
-    digits, sender, protocol = record.get("frame"), record.get("from"), record.get("protocol")
-    if not isinstance(digits, str):
+    if not isinstance(record.get("frame"), str):
         raise InputError('a capture record needs "frame", in hex')
-    if sender not in (PHONE, CENTRE, None):
-        raise InputError(f'"from" must be "{PHONE}" or "{CENTRE}"')
-    if protocol not in (1, 2, CALLER_ID, None):
-        raise InputError(f'"protocol" must be 1, 2 or "{CALLER_ID}"')
-    for key, kind, wanted in _CAPTURE_TYPES:
-        if record.get(key) is not None and type(record[key]) is not kind:
-            raise InputError(f'"{key}" must be {wanted}')
-    entry = Entry(
-        FRAME, parse_hex(digits), sender, protocol if protocol in (None, CALLER_ID) else int(protocol)
+    entry = Entry(FRAME, parse_hex(record["frame"]))
+    entry.captured, entry.line, entry.call, entry.sender, entry.protocol, damaged = (
+        _capture_value(record, key, entry.notes)
+        for key in ("time", "line", "call", "from", "protocol", "damaged")
     )
-    entry.captured, entry.line, entry.call = record.get("time"), record.get("line"), record.get("call")
-    if record.get("damaged"):
+    if damaged:
         entry.form, entry.error = DAMAGED, "damaged on the line"
-    elif protocol == 2 and not entry.octets:
+    elif entry.protocol == 2 and not entry.octets:
         entry.form, entry.notes = ASIDE, [OPENING]
     return entry
 
@@ -117,7 +132,13 @@ def from_line(line: str, bare: bool) -> list[Entry]:
     line = _COLOURS.sub("", line).lstrip("\ufeff").strip().rstrip("\x1a")
     if re.match(r'\{\s*("|\}|$)', line):
         return [from_capture(line)]
-    if not line or line.startswith("#") or (_LOGGED_OTHER.search(line) and not _LOGGED_FRAME.search(line)):
+    if re.match(r"\[\s*(\{|$)", line):
+        raise InputError("this is a JSON array; `jq -c '.[]'` makes a capture file of it")
+    if (
+        not line
+        or line.startswith(_COMMENTS)
+        or (_LOGGED_OTHER.search(line) and not _LOGGED_FRAME.search(line))
+    ):
         return []
     return from_hex(line, bare)
 

@@ -122,9 +122,12 @@ def _merit(entry: Entry) -> tuple[bool, bool, float]:
 
 def _is_echo(entry: Entry, other: Entry) -> bool:
     """Whether both are one burst, heard in two channels or with two pairs of tones."""
-    one, two = _signal(entry), _signal(other)
-    overlap = min(one.end, two.end) - max(one.start, two.start)
-    if overlap <= min(one.end - one.start, two.end - two.start) / 2:
+    worse, better = map(_signal, sorted((entry, other), key=_merit))
+    overlap = min(worse.end, better.end) - max(worse.start, better.start)
+    length = worse.end - worse.start
+    if worse.channel == better.channel:  # across channels, a short frame within a long one is a collision
+        length = min(length, better.end - better.start)
+    if overlap <= length / 2:
         return False
     both_intact = entry.form == other.form == FRAME
     return entry.octets == other.octets or not both_intact

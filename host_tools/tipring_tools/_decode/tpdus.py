@@ -15,6 +15,7 @@ _COMMANDS = {
     tpdu.DELETE: "delete",
     tpdu.ENABLE_REPORT: "enable a status report",
 }
+_NOT_IN_COMMAND = 0x9C  # bits of the first octet
 _SMSC_TYPES = (b"\x81", b"\x91", b"\xa1")
 
 
@@ -32,7 +33,7 @@ def _is_from_phone(octets: bytes, sender: str | None) -> bool:
     mti = octets[0] & 3
     if mti == 3:
         raise TpduError("TP-MTI 11 is reserved")
-    if mti != 2:
+    if mti != 2 or octets[0] & _NOT_IN_COMMAND:
         return mti == 1
     # COMMAND and STATUS-REPORT share a TP-MTI; only one of them has a time stamp.
     report = _attempt(tpdu.decode, octets, False)
