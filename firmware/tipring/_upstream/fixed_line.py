@@ -108,7 +108,7 @@ class FixedLineUpstream(Upstream):
 
     def _ended(self, outcome: str, failed: bool, sent: Submission | None, unsent: Submission | None) -> None:
         self._call = None
-        if failed and outcome != calls.STOPPED:
+        if failed and outcome not in (calls.STOPPED, calls.GAVE_WAY):
             self._pause(f"the call to {self._send_number} failed: {outcome}")
         for submission, verdict in ((sent, up.UNKNOWN), (unsent, up.LATER)):
             if submission:

@@ -23,6 +23,7 @@ if TYPE_CHECKING:
 
 
 _ALL_ATTEMPTS = 3
+_PROBE = "readable"
 # What became of an attempt
 _UNANSWERED, _REFUSED, _COUNTED = "?", "-", "#"  # the last: refused, and the modem's count fell
 _BY_HAND = "unlock the SIM once by hand (see docs/gsm-modem.md)"
@@ -51,7 +52,7 @@ class PinGuard:
         if left == _ALL_ATTEMPTS:  # by a count that is known to work: this is another SIM, or it was unlocked
             tried = [attempt for attempt in tried if not attempt.endswith(_COUNTED)]
         self._check(tried, left)
-        if not self._note(tried + [self._tag + _UNANSWERED]):
+        if not (self._is_readable() and self._note(tried + [self._tag + _UNANSWERED])):
             raise ModemError("the PIN is not tried while the store cannot record that; mend the store")
         taken = yield from modem.enter_pin(self._pin)
         if taken:
@@ -74,6 +75,11 @@ class PinGuard:
             raise ModemError(f"two PIN attempts have failed, and a third could block the SIM; {_BY_HAND}")
         if self._tag + _UNANSWERED in tried and left != _ALL_ATTEMPTS:
             raise ModemError(f"the last PIN attempt got no answer, and is not repeated; {_BY_HAND}")
+
+    def _is_readable(self) -> bool:
+        """A store that cannot be read recalls nothing, which must not pass for a clean record."""
+        memory = self._memory
+        return bool(memory.recall(_PROBE) or (memory.remember(_PROBE, "1") and memory.recall(_PROBE)))
 
     def _refused(self) -> ModemError:
         return ModemError(f"the SIM refused this PIN, so it is not tried again; correct pin, or {_BY_HAND}")
