@@ -10,7 +10,7 @@ from .message import Message
 
 _CANDIDATES = 32
 _MAX_EARLY = 200
-_EARLY_S = 120  # how long a receipt may precede the answer that gives its id
+_MAX_SPENT = 64
 _QUERY_WAIT_S = 120
 _STATES = {
     causes.ST_EXPIRED: m.EXPIRED,
@@ -32,29 +32,50 @@ class Receipts:
     def __init__(self, ledger: Ledger, upstreams: dict[str, Upstream]) -> None:
         self._ledger = ledger
         self._upstreams = upstreams
-        self._early: list[tuple[int, str, Receipt]] = []
+        # Receipts that may have overtaken the answer with their id, and the messages that still await one
+        self._early: list[tuple[str, Receipt, set[int]]] = []
+        self._spent: list[str] = []  # the latest ids that were matched
 
     def take(self, upstream: str, receipt: Receipt) -> None:
-        if causes.st_is_final(receipt.status) and not self._apply(upstream, receipt):
-            self._early = self._early[1 - _MAX_EARLY :] + [(self._ledger.now(), upstream, receipt)]
+        if not causes.st_is_final(receipt.status):
+            return
+        flying = [self._ledger.store.get(message_id) for message_id in self._ledger.in_flight]
+        awaited = {message.id for message in flying if message and message.upstream == upstream}
+        if self._apply(upstream, receipt, awaited):
+            return
+        if awaited and len(self._early) < _MAX_EARLY:
+            self._early.append((upstream, receipt, awaited))
+        else:
+            self._give_up(upstream, receipt)
 
     def match_early(self) -> None:
-        """Try again the receipts that fitted no message."""
+        """Try again as answers come. A receipt is never kept for a message that was sent after it."""
         for entry in list(self._early):
-            at, upstream, receipt = entry
-            if self._ledger.now() - at > _EARLY_S:
-                self._ledger.log.count("receipts unmatched")
-                self._ledger.log.info(f"a receipt from {upstream} for id {receipt.id} fits no open message")
+            upstream, receipt, awaited = entry
+            still = awaited & self._ledger.in_flight
+            if still == awaited:
+                continue
+            matched = self._apply(upstream, receipt, still)
+            if matched or not still:
                 self._early.remove(entry)
-            elif self._apply(upstream, receipt):
-                self._early.remove(entry)
+            if not (matched or still):
+                self._give_up(upstream, receipt)
+            awaited.intersection_update(still)
+
+    def _give_up(self, upstream: str, receipt: Receipt) -> None:
+        self._ledger.log.count("receipts unmatched")
+        self._ledger.log.info(f"a receipt from {upstream} for id {receipt.id} fits no open message")
 
     def query(self, message: Message) -> bool:
         upstream = self._upstreams.get(message.upstream)
         if upstream is None or message.state != m.SENT:
             return False
         now = self._ledger.clock.ms()
-        return all(upstream.query(part[0], message.sender, now) for part in message.sent if not part[2])
+        ids = [part[0] for part in message.sent if not part[2]]
+        # The answer names no recipient, so it says nothing about an id that several messages share.
+        if any(len(self._ledger.store.find(id_key(message.upstream, i), 2)) > 1 for i in ids):
+            return False
+        return all(upstream.query(i, message.sender, now) for i in ids)
 
     def cancel(self, message: Message) -> list[Message]:
         """Return the messages to save. Raises Refusal if it is too late."""
@@ -77,8 +98,8 @@ class Receipts:
         why = f"{message.upstream} took it and sent no receipt"
         return self._ledger.finish(message, m.FORWARDED, causes.ST_UNCONFIRMED, why)
 
-    def _apply(self, upstream: str, receipt: Receipt) -> bool:
-        found = self._match(upstream, receipt)
+    def _apply(self, upstream: str, receipt: Receipt, awaited: set[int]) -> bool:
+        found = self._match(upstream, receipt, awaited)
         if found is None:
             return False
         ledger, (message, index) = self._ledger, found
@@ -91,6 +112,7 @@ class Receipts:
             ledger.save(ledger.finish(message, m.DELIVERED, causes.ST_DELIVERED, ""))
         else:
             ledger.save([message])
+        self._spent = self._spent[1 - _MAX_SPENT :] + [id_key(upstream, receipt.id)]
         return True
 
     def _open_parts(self, key: str, field: int, wanted: object) -> list[tuple[Message, int]]:
@@ -101,7 +123,7 @@ class Receipts:
             if not part[2] and (_plain(part[0]) if field == 0 else part[field]) == wanted
         ]
 
-    def _match(self, upstream: str, receipt: Receipt) -> tuple[Message, int] | None:
+    def _match(self, upstream: str, receipt: Receipt, awaited: set[int]) -> tuple[Message, int] | None:
         """By id, else by the id in another base, else by our reference. The recipient breaks ties."""
 
         def by_id(upstream_id: str) -> list[tuple[Message, int]]:
@@ -116,7 +138,9 @@ class Receipts:
         if addressed(exact) or (exact and not receipt.numbers):
             exact = addressed(exact) or exact
             return ([p for p in exact if p[0].sent[p[1]][1] == receipt.reference] or exact)[0]
-        converted = [part for other in receipt.other_ids for part in by_id(other)]
+        # A repeated receipt must not close the message whose id it spells in the other base.
+        others = () if id_key(upstream, receipt.id) in self._spent else receipt.other_ids
+        converted = [part for other in others for part in by_id(other)]
         converted = addressed(converted) if receipt.numbers else converted
         if len(converted) == 1:
             return converted[0]
@@ -124,4 +148,4 @@ class Receipts:
             ours = self._open_parts(f"ref:{upstream}:{receipt.reference}", 1, receipt.reference)
             for part in addressed(ours) if receipt.numbers else ours:
                 return part
-        return exact[0] if len(exact) == 1 and not self._ledger.in_flight else None
+        return exact[0] if len(exact) == 1 and not awaited else None
