@@ -32,7 +32,7 @@ class TwistedSmsc:
         self._events = queue.Queue()
 
     def __enter__(self):
-        module("smpp.twisted.server")
+        module("smpp.twisted")
         command = [sys.executable, "-m", "tests.twisted_smsc", repr(self._options)]
         pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE}
         self._process = subprocess.Popen(command, cwd=ROOT, encoding="ascii", **pipes)

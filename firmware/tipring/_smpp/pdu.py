@@ -184,7 +184,8 @@ def encode(pdu: Pdu) -> bytes:
         raise SmppError(f"{name(pdu.command)} is unknown", esme.RINVCMDID)
     body = bytearray()
     _write(_LAYOUTS[pdu.command], pdu.fields, body)
-    for tag, value in pdu.tlvs.items():
+    # In this order message_payload is the last that we send, and smpp.twisted3 takes it nowhere else.
+    for tag, value in sorted(pdu.tlvs.items()):
         if len(value) > 0xFFFF:
             raise SmppError(f"TLV 0x{tag:04X} has {len(value)} octets; 65535 is the most", esme.RINVPARLEN)
         body.extend(struct.pack(">HH", tag, len(value)))

@@ -88,7 +88,7 @@ def read(pdu: Pdu, ids: str = "auto") -> Receipt:
     if in_tlv and in_text and in_tlv.lower().lstrip("0") != in_text.lower().lstrip("0"):
         receipt.other_ids = [in_text]  # both forms are given, so there is nothing to work out
     elif ids == "auto":
-        receipt.other_ids = _rebased(receipt.id, ids)
+        receipt.other_ids = [other for other in _rebased(receipt.id, ids) if other != receipt.id.lstrip("0")]
     else:
         receipt.id = (_rebased(receipt.id, ids) or [receipt.id])[0]
     receipt.reference = pdu.number(smpp.USER_MESSAGE_REFERENCE, 2)

@@ -1,0 +1,57 @@
+"""Run by MicroPython with a port: send a long text, await its receipts and a reply, and print what came."""
+
+import json
+import sys
+import time
+
+from tipring._clock import TicksClock
+from tipring._log import WARNING, Log
+from tipring._settings import SmppSettings
+from tipring._sms import segments
+from tipring._upstream.smpp import SmppUpstream
+from tipring._upstream.stream import SocketStream
+from tipring._upstream.upstream import STORED, Inbox, Submission
+
+seen = {"answers": [], "arrivals": [], "receipts": []}
+
+
+class Notes(Inbox):
+    def answered(self, upstream, message_id, answer):
+        seen["answers"].append([answer.outcome, answer.id])
+
+    def arrived(self, upstream, arrival):
+        seen["arrivals"].append([arrival.sender, arrival.data.text()])
+        return STORED
+
+    def receipt(self, upstream, receipt):
+        seen["receipts"].append([receipt.status, receipt.id, receipt.other_ids])
+        return STORED
+
+
+def fail(level, source, text):
+    raise RuntimeError(text)
+
+
+def until(done):
+    while not done():
+        assert clock.ms() < 60_000, seen
+        upstream.poll(clock.ms())
+        time.sleep(0.005)
+
+
+clock = TicksClock()
+settings = SmppSettings(name="smsc", kind="smpp", host="127.0.0.1", system_id="gw", password="secret")
+settings.port = int(sys.argv[1])
+upstream = SmppUpstream(
+    settings, Notes(), Log(fail, WARNING), lambda: SocketStream(settings.host, settings.port)
+)
+for part in upstream.split(segments.from_text("Привет 😀" * 9), 7):
+    until(lambda: upstream.has_room(clock.ms()))
+    submission = Submission(targets=[(1, "+447700900123")], sender="+441632960001", data=part, reference=1)
+    submission.receipt, submission.validity = True, 3600
+    upstream.submit(submission, clock.ms())
+until(lambda: len(seen["receipts"]) == 2 and seen["arrivals"])
+assert upstream.filenos()
+upstream.stop(clock.ms())
+until(lambda: not upstream.is_waiting())
+print(json.dumps(seen))
