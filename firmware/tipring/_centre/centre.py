@@ -146,6 +146,8 @@ class Centre(Inbox):
 
     def remember(self, name: str, value: str) -> bool:
         """Keep something across restarts; say whether that worked."""
+        if self.ledger.trouble:  # what the caller last recalled may have been no answer at all
+            return False
         try:
             self.ledger.save([], {"upstream:" + name: value})
         except StoreError as error:

@@ -46,15 +46,15 @@ class Service:
         with data_dir.locked(self._folder), closing(SqliteStore(self._folder, self._log)) as store:
             with suppress(StoreError):  # the centre reports it, and tries again
                 store.queues()
-            fallback: Settings | None = None  # the settings that worked before a reload
+            earlier = self._settings
             while self._stop_at is None:
                 try:
-                    fallback, self._settings = self._settings, self._serve(store) or self._settings
+                    earlier, self._settings = self._settings, self._serve(store) or self._settings
                 except OSError as error:
-                    if fallback is None:
+                    if earlier is self._settings:
                         raise
                     self._log.error(f"{error}; going back to the earlier settings")
-                    fallback, self._settings = None, fallback
+                    self._settings = earlier
         self._log.info("stopped")
 
     def _on_stop(self, *_: object) -> None:

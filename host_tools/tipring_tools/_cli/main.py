@@ -9,7 +9,8 @@ import click
 from tipring import __version__
 from tipring._log import printable
 
-_COMMANDS = ("demo", "check", "run", "send", "status", "decode")
+_COMMANDS: tuple[str, ...] = ("demo", "check", "run", "send", "status", "selftest", "decode")
+_COMMANDS += ("flash", "install", "bundle", "update", "backup", "restore", "logs")
 
 
 class _Commands(click.Group):
