@@ -4,6 +4,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from tipring._line.ear import Ear
 from tipring._link import frame
 from tipring._link import protocol1 as p1
 from tipring._link.framer import CARRIER, LEADER, OCTET
@@ -20,11 +21,12 @@ class Peer:
     def __init__(self, answering, collect=False):
         self.now = 0
         self.link = p1.Link(p1.Timers(), answering, 0, collect)
+        self.ear = Ear()
         self.sent, self.events = [], []
 
     def wait(self, ms):
         for self.now in range(self.now + 1, self.now + ms + 1):
-            for kind, octets in self.link.poll(self.now):
+            for kind, octets in self.link.poll(self.now, self.ear.busy()):
                 if kind == p1.SEND:
                     self.sent.append((self.now, octets.hex()))
                     self.link.sent(self.now)
@@ -32,11 +34,15 @@ class Peer:
                     self.events.append((kind, octets.hex()))
         return self
 
+    def hear(self, kind, value):
+        if heard := self.ear.hear(self.now, kind, value):
+            self.link.hear(self.now, heard.octets, heard.cause)
+
     def says(self, octets):
-        self.link.hear(self.now, LEADER, 0)
+        self.hear(LEADER, 0)
         for octet in bytes.fromhex(octets):
-            self.link.hear(self.now, OCTET, octet)
-        self.link.hear(self.now, CARRIER, 0)
+            self.hear(OCTET, octet)
+        self.hear(CARRIER, 0)
         return self.wait(200)
 
     def frames(self):
@@ -77,9 +83,9 @@ def test_t12_ends_the_call_without_a_repeat():
 
 def test_a_frame_that_has_begun_outlasts_t12():
     peer = answering().wait(3890)
-    peer.link.hear(peer.now, LEADER, 0)
+    peer.hear(LEADER, 0)
     for octet in bytes.fromhex(SUBMIT):
-        peer.wait(9).link.hear(peer.now, OCTET, octet)
+        peer.wait(9).hear(OCTET, octet)
     assert peer.wait(1).events == [(p1.RECEIVED, SUBMIT[4:-2])]
 
 

@@ -5,7 +5,12 @@ from .._link.protocol1 import Link, Timers
 from .._log import Log
 from .._settings import LineSettings
 from . import port
+from .ear import Ear, Heard
 from .line import Session
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any
 
 _LAST_MESSAGE_MS = 120_000  # no further message is begun after this
 _MAX_CALL_MS = 150_000
@@ -27,7 +32,9 @@ class Call:
         self._name = settings.name
         self._last_message_at = now + _LAST_MESSAGE_MS
         self._ready_at: int | None = None
-        self._hurried = False
+        self._hurried = self._sending = self._advised = False
+        self._ear = Ear()
+        self._quality: dict[str, Any] | None = None  # of the burst in hand
         log.count("calls")
         self._number = log.counters["calls"]
 
@@ -35,15 +42,23 @@ class Call:
         """Begin no further message."""
         self._hurried = True
 
-    def hear(self, at: int, kind: str, value: int) -> None:
+    def hear(self, at: int, kind: str, value: "Any") -> None:
         if kind == port.DONE:
+            self._sending = False
+            self._ear.reset()
             self.link.sent(at)
-        else:
-            self.link.hear(at, kind, value)
+        elif not self._sending:
+            self._take(self._ear.hear(at, kind, value), at)
+
+    def _take(self, heard: Heard | None, at: int) -> None:
+        if heard:
+            self._quality = heard.quality
+            self.link.hear(at, heard.octets, heard.cause)
 
     def poll(self, now: int) -> str:
         """The outcome, once the call is over."""
-        for kind, octets in self.link.poll(now):
+        self._take(self._ear.poll(now), now)
+        for kind, octets in self.link.poll(now, self._ear.busy()):
             self._act(kind, octets, now)
         if self._ready_at is not None and now >= self._ready_at and not self.link.outcome:
             self._ready_at = None
@@ -57,6 +72,7 @@ class Call:
     def _act(self, kind: str, octets: bytes, now: int) -> None:
         link, session = self.link, self._session
         if kind == protocol1.SEND:
+            self._sending = True
             self._port.send(octets)
             self._trace("sent", octets)
         elif kind == protocol1.HEARD:
@@ -84,4 +100,14 @@ class Call:
         side = "centre" if ours == (self._session.phone is not None) else "phone"
         fields.update({"line": self._name, "call": self._number, "from": side})
         fields.update({"protocol": 1, "frame": octets.hex()})
+        if self._quality and not ours:
+            fields["quality"] = self._quality
+            self._log_quality(self._quality)
         self._log.tell("frame", fields)
+
+    def _log_quality(self, quality: "dict[str, Any]") -> None:
+        level, snr, offset = quality["level_dbm0"], quality["snr_db"], 100 * quality["offset"]
+        self._log.info(f"frame at {level:.1f} dBm0, SNR {snr:.1f} dB, tones {offset:+.1f} %")
+        if quality["advice"] and not self._advised:
+            self._advised = True
+            self._log.warning(quality["advice"])

@@ -14,6 +14,9 @@ KEY = "key"  # str: a DTMF key
 TONE = "tone"  # bool: a call-progress tone
 DONE = "done"  # a performance is over
 OVERFLOW = "overflow"  # an octet was not read in time
+# A port with a receiver of its own gives these two in place of LEADER, OCTET and SPOILED
+FRAME = "frame"  # dict: octets in hex, cause, seizure, and quality (level_dbm0, snr_db, offset, advice)
+BUSY = "busy"  # bool: a frame is being heard, which holds our timers and our transmitter
 
 # What to listen for; a chip can do one at a time
 V23, BELL_202, KEYS, TONES = "v23", "bell202", "keys", "tones"

@@ -6,7 +6,6 @@ Whoever answers the call sends EST. The other side sends DATA, gets ACK or NACK,
 from .._record import Record
 from . import frame
 from .frame import ACK, COMPLETE, DATA, ERROR, EST, NACK, REL
-from .framer import Burst, Framer
 
 # Events from `poll`, each with octets
 SEND = "send"  # put this frame on the line, then call `sent`
@@ -43,7 +42,6 @@ class Link:
         self.established = answering
         self._timers = timers
         self._collect = collect
-        self._framer = Framer()
         self._events: list[tuple[str, bytes]] = []
         self._state = _WAIT_DATA if answering else _WAIT_EST
         self._outgoing = _EST_FRAME if answering else b""
@@ -60,24 +58,23 @@ class Link:
         self._acked_tpdu: bytes | None = None  # what our last ACK was for, until that is confirmed
         self._ending = RELEASED
 
-    def hear(self, now: int, kind: str, value: int) -> None:
-        """Take a receiver's event. While we send it hears only our own echo."""
-        if not (self._sending or self.outcome):
-            self._take(self._framer.hear(now, kind, value), now)
+    def hear(self, now: int, octets: bytes, cause: int = 0) -> None:
+        """Take a whole burst; `cause` marks a damaged one. While we send there is only our own echo."""
+        if octets and not (self._sending or self.outcome):
+            self._take(octets, cause, now)
 
     def sent(self, now: int) -> None:
         self._sending = False
         self._sent_at = now
-        self._framer.reset()
         if self._state == _RELEASING:
             self.outcome = self._ending
         elif self._state != _WAIT_EST:
             self._deadline = now + (self._timers.call_back if self._may_collect() else self._timers.t12)
 
-    def poll(self, now: int) -> list[tuple[str, bytes]]:
+    def poll(self, now: int, busy: bool = False) -> list[tuple[str, bytes]]:
+        """`busy` says that a frame has begun and not ended."""
         if not (self._sending or self.outcome):
-            self._take(self._framer.poll(now), now)
-            self._run_timers(now)
+            self._run_timers(now, _OVERRUN_MS if busy else 0)
         events, self._events = self._events, []
         return events
 
@@ -107,8 +104,7 @@ class Link:
         self._deadline = None
         self._events.append((READY, b""))
 
-    def _run_timers(self, now: int) -> None:
-        grace = _OVERRUN_MS if self._framer.busy() else 0
+    def _run_timers(self, now: int, grace: int) -> None:
         if self._outgoing:
             if now >= self._send_at + grace:
                 self._last_sent, self._outgoing = self._outgoing, b""
@@ -120,13 +116,12 @@ class Link:
             else:
                 self.outcome = "T12 expired"
 
-    def _take(self, burst: Burst | None, now: int) -> None:
-        if burst is None or self._outgoing or self._state in (_READY, _DECIDING):
+    def _take(self, octets: bytes, cause: int, now: int) -> None:
+        if self._outgoing or self._state in (_READY, _DECIDING):
             return  # it is our turn, so this is noise or an echo
         self._send_at = now + _TRAILER_MS + self._timers.t11
-        octets = burst.octets
-        if burst.cause:
-            self._damaged(octets, burst.cause)
+        if cause:
+            self._damaged(octets, cause)
         elif octets != self._last_sent:  # else our own echo, come back late
             self._events.append((HEARD, octets))
             self._intact(octets[0], octets[2:-1], now)
