@@ -77,7 +77,10 @@ class Gateway:
     def poll(self, now: int) -> None:
         self.poll_lines(now)
         for name, upstream in self.upstreams.items():
-            if not self.guard("upstream " + name, upstream.poll, now):
+            if (
+                not self.guard("upstream " + name, upstream.poll, now)
+                and name not in self.centre.ledger.services
+            ):
                 upstream.close()
                 self.upstreams[name] = self._open_upstream(upstream.settings)
         if not self._stopping:

@@ -3,13 +3,16 @@
 from .._clock import Clock
 from .._line.line import Line, Session
 from .._log import Log
-from .._settings import Settings
+from .._settings import Settings, Subscriber
 from .._sms import address, causes
 from .._sms.user_data import UserData
 from .._upstream import upstream as up
+from .._upstream.service import Service
 from .._upstream.upstream import Answer, Arrival, Inbox, Receipt, Upstream
 from . import ledger as queues
 from . import message as m
+from . import wording
+from .directory import Directory
 from .from_phone import FromPhone
 from .intake import Envelope, Intake, Refusal, digest, fingerprint
 from .ledger import Ledger
@@ -37,6 +40,16 @@ class Centre(Inbox):
         self._to_phone = ToPhone(self.ledger, self.lines)
         self._to_upstream = ToUpstream(self.ledger, self.upstreams)
         self.look_at = 0
+
+    def add_service(self, service: Service) -> None:
+        """Before the first poll: what waits for a service that is not there fails."""
+        self.upstreams[service.name] = self.ledger.services[service.name] = service
+
+    def set_subscribers(self, subscribers: list[Subscriber]) -> None:
+        """They must have been checked, and have their `line` and `subaddress`."""
+        self.ledger.settings.subscribers = subscribers
+        self.ledger.directory = Directory(self.ledger.settings)
+        self.ledger.changed = True
 
     def has_news(self) -> bool:
         """Whether the next poll has something to look at, however soon it comes."""
@@ -158,16 +171,17 @@ class Centre(Inbox):
     def _arrived(self, upstream: str, arrival: Arrival) -> str:
         directory = self.ledger.directory
         sender = directory.normalise(arrival.sender, arrival.sender_ton)
-        mailbox = self._mailbox_for(upstream, arrival, sender)
-        if not mailbox:
+        recipient = directory.normalise(arrival.recipient, arrival.recipient_ton)
+        via = self._intake.service_at(recipient) if recipient else ""
+        mailbox = "" if via else self._mailbox_for(upstream, arrival, sender)
+        if not (mailbox or via):
             self.ledger.log.count("messages refused")
             self.ledger.log.warning(
                 f"refused a message from {upstream}: {arrival.recipient} is no subscriber's number; "
                 "set a subscriber's mobile, or the upstream's deliver_to"
             )
             return up.NO_SUCH_NUMBER
-        recipient = directory.normalise(arrival.recipient, arrival.recipient_ton)
-        envelope = Envelope(origin=upstream, sender=sender, recipient=recipient, mailbox=mailbox)
+        envelope = Envelope(origin=upstream, sender=sender, recipient=recipient, mailbox=mailbox, via=via)
         envelope.pid, envelope.priority, envelope.validity = arrival.pid, arrival.priority, arrival.validity
         envelope.recipient = recipient or mailbox.split("/")[0]
         stamp = digest(arrival.stamp) if arrival.stamp else ""
@@ -217,3 +231,35 @@ class Centre(Inbox):
         """Raises Refusal or StoreError."""
         self.ledger.pay()
         return self._intake.accept(envelope, data)
+
+    def cancel(self, message_id: int) -> Message:
+        """Raises Refusal if it is too late, or StoreError."""
+        message = self._stored(message_id)
+        self.ledger.save(self._receipts.cancel(message))
+        return message
+
+    def retry(self, message_id: int) -> Message:
+        """End a message's wait. For a text that has failed, queue a new one like it, and return that."""
+        ledger, message = self.ledger, self._stored(message_id)
+        if message.state == m.QUEUED and message.id not in ledger.in_flight:
+            first = (
+                ledger.store.head(message.queue, 1)[0] if message.mailbox else message
+            )  # which is in the way
+            first.retry_at = 0
+            ledger.unhold(first)
+            ledger.note(first, "is tried again on request")
+            ledger.save([first])
+            return message
+        if message.kind != m.TEXT or message.state not in (m.FAILED, m.EXPIRED, m.CANCELLED):
+            raise Refusal(f"message {message.id} is not waiting and has not failed", causes.UNSPECIFIED)
+        envelope = Envelope(origin="command", sender=message.sender, recipient=message.recipient)
+        envelope.mailbox, envelope.via, envelope.pid = message.mailbox, message.via, message.pid
+        envelope.wants_receipt, envelope.once = True, f"retry {message.id}"
+        return self._intake.accept(envelope, wording.content(message, message.text))
+
+    def _stored(self, message_id: int) -> Message:
+        self.ledger.pay()
+        message = self.ledger.store.get(message_id)
+        if message is None:
+            raise Refusal(f"there is no message {message_id}", causes.UNSPECIFIED)
+        return message

@@ -75,10 +75,10 @@ class FileStore(Store):
                 lengths[entry[0]] = lengths.get(entry[0], 0) + 1
         return lengths
 
-    def find(self, key: str, limit: int, oldest: bool = False) -> list[Message]:
+    def find(self, key: str, limit: int, oldest: bool = False, before: int | None = None) -> list[Message]:
         self._load()
         found = sorted((i for i, entry in self._index.items() if key in entry[3]), reverse=not oldest)
-        return self._fetch(found[:limit])
+        return self._fetch([i for i in found if before is None or i < before][:limit])
 
     def due(self, now: int, limit: int) -> list[Message]:
         self._load()

@@ -79,7 +79,7 @@ class FromPhone:
         if envelope.recipient in ledger.directory.country.registration_numbers:
             self._register(envelope, submit, extra)
             return
-        values = {} if envelope.mailbox else self._charge(envelope.recipient)
+        values = {} if envelope.mailbox or envelope.via else self._charge(envelope.recipient)
         self._acked = (self._intake.accept(envelope, submit.ud, extra, values).id, content)
 
     def _envelope(self, submit: tpdu.Submit) -> Envelope:
@@ -87,12 +87,15 @@ class FromPhone:
         number = str(submit.da)
         if submit.da.ton == address.ALPHANUMERIC or not address.is_number(number):
             raise Refusal("the destination is no telephone number", causes.INVALID_ADDRESS)
-        local = directory.mailboxes(number, submit.da.ton)
+        recipient = directory.normalise(number, submit.da.ton)
+        via = self._intake.service_at(recipient)
+        local = [] if via else directory.mailboxes(number, submit.da.ton)
         return Envelope(
             origin="phone",
             owner=self._mailbox,
-            sender=directory.sender(self._mailbox, bool(local)),
-            recipient=directory.normalise(number, submit.da.ton),
+            sender=directory.sender(self._mailbox, bool(local or via)),
+            recipient=recipient,
+            via=via,
             mailbox=local[0] if local else "",
             pid=submit.pid,
             validity=times.validity_seconds(submit.vpf, submit.vp, self._ledger.clock.wall()),

@@ -9,6 +9,7 @@ import hashlib
 from .._record import Record
 from .._sms import causes, coding, segments, user_data
 from .._sms.user_data import UserData
+from .._upstream.service import RECEIVED
 from . import ledger as queues
 from . import message as m
 from .ledger import Ledger, add_key
@@ -16,6 +17,7 @@ from .message import Message
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from collections.abc import Sequence
     from typing import Any
 
 REPEAT_WINDOW_S = 3600
@@ -44,6 +46,9 @@ class Envelope(Record):
     recipient: str
     mailbox: str = ""
     owner: str = ""
+    via: str = ""
+    once: str = ""  # a second message with this is not stored, for as long as the first is kept
+    tags: "Sequence[str]" = ()  # keys to find it by
     pid: int = 0
     priority: int = 0
     validity: int | None = None
@@ -79,6 +84,9 @@ class Intake:
             if piece["print"] == content and piece["arrived"] >= since
         ]
 
+    def service_at(self, number: str) -> str:
+        return "".join([name for name, service in self._ledger.services.items() if service.owns(number)][:1])
+
     def count_repeat(self, message: Message) -> None:
         self._ledger.log.count("repeats dropped")
         self._ledger.log.info(f"message {message.id} came again, and is acknowledged without being stored")
@@ -92,6 +100,8 @@ class Intake:
     ) -> Message:
         """Commit a part, with `extra` in its piece and `values` beside it. Raises Refusal or StoreError."""
         ledger = self._ledger
+        for first in ledger.store.find("once:" + envelope.once, 1) if envelope.once else ():
+            return first
         reference, total, index = data.concat() or (None, 1, 1)
         piece: dict[str, Any] = {"index": index, "total": total, "print": fingerprint(envelope, data)}
         piece.update({"at": ledger.clock.wall(), "arrived": ledger.now()})
@@ -153,15 +163,18 @@ class Intake:
 
     def _open(self, envelope: Envelope, reference: int | None) -> Message:
         ledger, limits = self._ledger, self._ledger.settings.gateway
-        if sum(ledger.store.queues().values()) >= limits.queue_limit:
+        if ledger.backlog() >= limits.queue_limit:
             raise Refusal(f"the queue is full (queue_limit is {limits.queue_limit})", causes.SC_BUSY)
         message = ledger.new()
-        for field in ("origin", "sender", "recipient", "mailbox", "owner", "pid", "priority"):
+        for field in ("origin", "sender", "recipient", "mailbox", "owner", "via", "pid", "priority"):
             setattr(message, field, getattr(envelope, field))
         message.reference = reference
+        message.keys = list(envelope.tags) + (["once:" + envelope.once] if envelope.once else [])
+        for number in (envelope.sender, envelope.recipient):
+            add_key(message, "party:" + number)
         validity = envelope.validity or limits.validity_hours * 3600
         message.validity = min(validity, limits.max_validity_hours * 3600)
-        if envelope.owner and not envelope.mailbox:
+        if envelope.owner and not (envelope.mailbox or envelope.via):
             add_key(message, "talk:" + envelope.recipient)
         ledger.log.count("messages accepted")
         ledger.note(message, f"accepted from {envelope.sender} for {envelope.recipient}")
@@ -179,15 +192,25 @@ class Intake:
     def release(self, message: Message) -> list[Message]:
         """Queue a whole message, in place of any that it replaces. Return the messages to save."""
         ledger = self._ledger
+        outside = message.origin == "phone" or any(
+            u.name == message.origin for u in ledger.settings.upstreams
+        )
+        for name, service in ledger.services.items():
+            if outside and not message.via and service.claims(message):
+                message.via, message.mailbox = name, ""
         ledger.enqueue(message)
+        return [message] + self._replace(message) + ledger.notices(RECEIVED, message)
+
+    def _replace(self, message: Message) -> list[Message]:
+        ledger = self._ledger
         if coding.is_indication(message.dcs):
             kind = f"indication {message.dcs & 3}"
         elif message.pid in _REPLACE_TYPES or message.pid == _RETURN_CALL:
             kind = f"{message.sender} {message.pid}"
         else:
-            return [message]
+            return []
         key = "replace:" + digest(message.mailbox or message.recipient, kind)
-        changed = [message]
+        changed = []
         for old in ledger.store.find(key, 1):
             if old.state == m.SENT:
                 message.replaces = old.id

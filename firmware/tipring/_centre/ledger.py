@@ -9,6 +9,7 @@ from .._log import Log
 from .._settings import Settings
 from .._sms import causes
 from .._sms.times import DAY
+from .._upstream.service import FINISHED, Service
 from . import message as m
 from .directory import Directory
 from .message import Message
@@ -21,7 +22,7 @@ if TYPE_CHECKING:
 # The queues. A phone's is PHONE and its mailbox; an upstream's is UP and the upstreams that may serve it.
 PARTS, SCHEDULE, HELD, PHONE, UP = "parts", "schedule", "held", "phone:", "up:"
 _MAX_JOURNEY = 24
-_OPEN_KEYS = ("concat:", "replace:", "held:", "id:", "ref:")  # of no use once a message is final
+_OPEN_KEYS = ("concat:", "replace:", "held:", "id:", "ref:", "notice:")  # of no use once a message is final
 
 
 class Ledger:
@@ -31,6 +32,7 @@ class Ledger:
         self.directory = Directory(settings)
         self.clock = clock
         self.log = log
+        self.services: dict[str, Service] = {}
         self.in_flight: set[int] = set()  # on a line or at an upstream right now; these do not expire
         self.changed = True  # since the queues were last looked at
         self.trouble = ""  # why the store does not work
@@ -113,6 +115,8 @@ class Ledger:
     def lane(self, message: Message) -> str:
         if message.mailbox:
             return PHONE + message.mailbox
+        if message.via:
+            return UP + message.via if message.via in self.services else UP
         return UP + ",".join(self.directory.upstreams(message.recipient))
 
     def enqueue(self, message: Message) -> None:
@@ -132,7 +136,7 @@ class Ledger:
     def hold(self, message: Message, until: int) -> None:
         """Take a message out of its upstream's queue, so that those for other recipients can pass."""
         message.queue, message.timer = HELD, min(until, message.expires)
-        add_key(message, "held:" + message.recipient)
+        add_key(message, "held:" + party(message))
 
     def unhold(self, message: Message) -> None:
         message.queue, message.timer = self.lane(message), message.expires
@@ -143,7 +147,7 @@ class Ledger:
         changed = [message]
         if message.state == m.QUEUED and not message.mailbox:
             self.unhold(message)
-            held = self.store.find("held:" + message.recipient, 2, oldest=True)
+            held = self.store.find("held:" + party(message), 2, oldest=True)
             for follower in [other for other in held if other.id != message.id][:1]:
                 if follower.retry_at <= self.now():
                     self.unhold(follower)
@@ -161,7 +165,34 @@ class Ledger:
         self.note(message, f"{state}: {outcome}" if outcome else state)
         if message.kind == m.TEXT:
             self.log.count("messages " + state)
+            changed += self.notices(FINISHED, message)
+        elif message.kind == m.NOTICE:
+            message.timer = self.now() + DAY
         return changed + [self.report(message, piece["mr"]) for piece in message.pieces if piece.get("srr")]
+
+    def notices(self, event: str, about: Message) -> list[Message]:
+        """The messages that tell services of an event. A service that is stuck cannot fill the queue."""
+        notices = []
+        for name, service in self.services.items():
+            if not service.follows(event, about):
+                continue
+            crowded = self.backlog() >= self.settings.gateway.queue_limit // 2
+            if crowded and self.store.find("notice:" + name, 1):
+                self.log.count("notices dropped")
+                self.log.warning(f"{name} is not told of message {about.id}: the queue is half full")
+                continue
+            notice = self.new()
+            notice.kind, notice.origin, notice.via = m.NOTICE, "centre", name
+            notice.about, notice.event = about.id, event
+            notice.sender, notice.recipient = about.sender, about.recipient
+            notice.validity = self.settings.gateway.validity_hours * 3600
+            notice.keys = ["notice:" + name]
+            self.enqueue(notice)
+            notices.append(notice)
+        return notices
+
+    def backlog(self) -> int:
+        return sum(self.store.queues().values())
 
     def report(self, about: Message, mr: int, asked: bool = False) -> Message:
         """A status report on a phone's text. `asked` marks the answer to an SMS-COMMAND."""
@@ -183,6 +214,11 @@ class Ledger:
         self.enqueue(report)
         self.note(report, f"reports on message {about.id}: {causes.st_name(status)}")
         return report
+
+
+def party(message: Message) -> str:
+    """Messages for one party keep their order, and hold up no others."""
+    return message.via + "/" + message.recipient if message.via else message.recipient
 
 
 def add_key(message: Message, key: str) -> None:

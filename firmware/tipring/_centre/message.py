@@ -12,7 +12,7 @@ if TYPE_CHECKING:
     from collections.abc import Sequence
     from typing import Any
 
-TEXT, REPORT = "text", "report"
+TEXT, REPORT, NOTICE = "text", "report", "notice"
 
 COLLECTING = "collecting"  # parts are still to come
 SCHEDULED = "scheduled"
@@ -36,6 +36,9 @@ class Message(Record):
     recipient: str = ""
     mailbox: str = ""  # the subscriber and subaddress that it is for; empty if it goes upstream
     owner: str = ""  # the mailbox that sent it, and gets its reports
+    via: str = ""  # the service that it is for
+    about: int = 0  # a notice tells its service of an event in the life of this message
+    event: str = ""
 
     # The content
     text: str | None = None

@@ -148,4 +148,4 @@ class Receipts:
             ours = self._open_parts(f"ref:{upstream}:{receipt.reference}", 1, receipt.reference)
             for part in addressed(ours) if receipt.numbers else ours:
                 return part
-        return exact[0] if len(exact) == 1 and not awaited else None
+        return exact[0] if len(exact) == 1 and not (awaited or receipt.strict) else None

@@ -36,8 +36,8 @@ class Store:
         """The length of each queue that is not empty."""
         raise NotImplementedError
 
-    def find(self, key: str, limit: int, oldest: bool = False) -> list[Message]:
-        """The newest, or oldest, messages that have this key."""
+    def find(self, key: str, limit: int, oldest: bool = False, before: int | None = None) -> list[Message]:
+        """The newest, or oldest, messages that have this key, and an id below `before`."""
         raise NotImplementedError
 
     def due(self, now: int, limit: int) -> list[Message]:

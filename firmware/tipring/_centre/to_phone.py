@@ -52,12 +52,8 @@ class ToPhone:
         waiting = [queue[len(PHONE) :] for queue in queues if queue.startswith(PHONE)]
         for _, mailbox in sorted((self._served.get(box, -1), box) for box in waiting):
             phone = ledger.directory.subscriber(mailbox)
-            if phone is None:
-                for message in ledger.store.head(PHONE + mailbox, 1):
-                    ledger.save(
-                        ledger.finish(message, m.FAILED, causes.ST_NOT_OBTAINABLE, "no such subscriber")
-                    )
-            elif self._lines[phone.line].is_free(ledger.clock.ms()):
+            # Texts for a subscriber who has left the settings wait out their validity: it may be a slip.
+            if phone and self._lines[phone.line].is_free(ledger.clock.ms()):
                 self._ring_if_due(mailbox, phone, now)
 
     def answer(self, phone: Subscriber, mailbox: str, incoming: "FromPhone") -> Session:

@@ -6,7 +6,7 @@ from .._upstream import upstream as up
 from .._upstream.upstream import Answer, Submission, Upstream
 from . import message as m
 from . import wording
-from .ledger import UP, Ledger, add_key
+from .ledger import UP, Ledger, add_key, party
 from .message import Message
 from .receipts import id_key
 
@@ -20,7 +20,7 @@ class ToUpstream:
         self._ledger = ledger
         self._upstreams = upstreams
         self._down_since: dict[str, int] = {}
-        self._flying: dict[int, str] = {}  # message id: recipient
+        self._flying: dict[int, str] = {}  # message id: party
 
     def poll(self, queues: dict[str, int]) -> None:
         now = self._ledger.clock.ms()
@@ -48,7 +48,7 @@ class ToUpstream:
         if known and not (chosen and chosen.has_room(now)):
             return
         waiting = ledger.store.head(lane, 2 * len(self._flying) + (chosen.batch if chosen else 1))
-        waiting = [message for message in waiting if message.recipient not in self._flying.values()]
+        waiting = [message for message in waiting if party(message) not in self._flying.values()]
         if not waiting:
             return
         message = waiting[0]
@@ -66,7 +66,7 @@ class ToUpstream:
             self._send(upstream, self._batch(waiting, upstream), now)
 
     def _is_behind(self, message: Message) -> bool:
-        held = self._ledger.store.find("held:" + message.recipient, 1, oldest=True)
+        held = self._ledger.store.find("held:" + party(message), 1, oldest=True)
         return bool(held) and held[0].id < message.id
 
     def _reroute(self, message: Message) -> None:
@@ -116,7 +116,7 @@ class ToUpstream:
             ledger.log.count("possible duplicates")
         for message in batch:
             ledger.in_flight.add(message.id)
-            self._flying[message.id] = message.recipient
+            self._flying[message.id] = party(message)
         submission = Submission(
             targets=[(message.id, message.recipient) for message in batch],
             sender=first.sender,
@@ -179,6 +179,8 @@ class ToUpstream:
         if message.done < message.total:
             return changed + [message]
         taken = f"{name} took it" + (f" as {answer.id}" if answer.id else "")
+        if message.via:
+            return changed + ledger.finish(message, m.DELIVERED, causes.ST_DELIVERED, answer.reason or taken)
         if not message.wants_receipt:
             return changed + ledger.finish(message, m.FORWARDED, causes.ST_UNCONFIRMED, taken)
         changed += ledger.leave_queue(message)

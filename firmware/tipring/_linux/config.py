@@ -5,7 +5,7 @@ from typing import Any
 
 from .. import _numbers as numbers
 from .._settings import Country, GatewaySettings, Settings
-from . import keys, profiles
+from . import keys, parts, profiles
 from .checks import suggestion
 from .toml_file import SettingsError, Table, TomlFile
 
@@ -31,8 +31,10 @@ def data_dir(path: Path, settings: Settings) -> Path:
 
 
 def load(path: Path) -> Settings:
-    root = TomlFile(path).root
-    root.allow(("gateway", "retry", "line", "subscriber", "upstream"))
+    root, optional = TomlFile(path).root, parts.modules()
+    root.allow(
+        ("gateway", "retry", "line", "subscriber", "upstream", *(t for p in optional for t in p.TABLES))
+    )
     gateway = root.table("gateway")
     tables: dict[str, Any] = {
         "gateway": gateway.check(keys.GATEWAY),
@@ -61,7 +63,10 @@ def load(path: Path) -> Settings:
         ("upstream", upstreams.values()),
     ):
         tables[name] = [table.values for table in found]
-    return Settings(tables)
+    settings = Settings(tables)
+    for part in optional:
+        part.check(root, settings, path)
+    return settings
 
 
 def _country(gateway: Table, path: Path) -> dict[str, Any]:

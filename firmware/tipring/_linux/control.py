@@ -27,7 +27,9 @@ class NotRunning(Exception):
 
 
 class ControlError(Exception):
-    pass
+    def __init__(self, reason: str, temporary: bool = True) -> None:
+        super().__init__(reason)
+        self.temporary = temporary
 
 
 @contextmanager
@@ -59,7 +61,7 @@ def ask(folder: Path, request: str, **fields: object) -> dict[str, Any]:
         except (OSError, ValueError):
             raise ControlError("the gateway did not answer; see `tipring status` before you try again")
     if "error" in reply:
-        raise ControlError(reply["error"])
+        raise ControlError(reply["error"], bool(reply.get("temporary")))
     return reply
 
 

@@ -4,20 +4,19 @@ import select
 import signal
 from contextlib import ExitStack, closing, suppress
 from pathlib import Path
-from typing import Any
 
 from .. import __version__
 from .._centre.store import StoreError
 from .._clock import SystemClock
 from .._gateway import Gateway, Platform
 from .._settings import Settings
-from . import config, data_dir, requests
-from .control import Control, Handler
+from . import config, data_dir
 from .logging import stderr_log
 from .platform import Linux
 from .recent_calls import RecentCalls
 from .sqlite_store import SqliteStore
 from .task import Task
+from .tasks import open_tasks
 
 _IDLE_S, _IN_CALL_S = 0.05, 0.005  # the longest waits between polls
 _FINISH_CALL_MS = 10_000
@@ -70,7 +69,7 @@ class Service:
         self._log.set_level(settings.gateway.log_level)
         with ExitStack() as stack:
             gateway = stack.enter_context(closing(Gateway(settings, store, clock, self._log, self._platform)))
-            tasks = self._open_tasks(gateway, stack)
+            tasks = open_tasks(gateway, self._path, self._calls, stack)
             self._log.info(f"tipring {__version__} is running with {self._path}")
             new = None
             while not self._may_end(gateway, new is not None):
@@ -111,14 +110,3 @@ class Service:
             return None
         self._log.info("the new settings take effect once the lines are idle")
         return settings
-
-    def _open_tasks(self, gateway: Gateway, stack: ExitStack) -> list[Task]:
-        def status(_: dict[str, Any]) -> dict[str, Any]:
-            return {"version": __version__, "in_call": gateway.in_call(), **gateway.state()}
-
-        handlers: dict[str, Handler] = {
-            "status": status,
-            "send": lambda request: requests.send(gateway.centre, request),
-            "calls": lambda _: {"frames": self._calls.frames()},
-        }
-        return [stack.enter_context(closing(Control(self._folder, handlers, self._log)))]

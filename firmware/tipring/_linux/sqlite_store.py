@@ -56,18 +56,15 @@ class SqliteStore(Store):
         with self._using() as database:
             return dict(database.execute("SELECT name, length FROM queue WHERE name != '' AND length > 0"))
 
-    def find(self, key: str, limit: int, oldest: bool = False) -> list[Message]:
-        order = "ASC" if oldest else "DESC"
-        return self._messages(
-            f"JOIN key USING (id) WHERE key = ? ORDER BY key.id {order} LIMIT ?", key, limit
-        )
+    def find(self, key: str, limit: int, oldest: bool = False, before: int | None = None) -> list[Message]:
+        clause = "JOIN key USING (id) WHERE key = ? AND key.id < ? ORDER BY key.id "
+        return self._messages(clause + ("ASC" if oldest else "DESC") + " LIMIT ?", key, _below(before), limit)
 
     def due(self, now: int, limit: int) -> list[Message]:
         return self._messages("WHERE timer <= ? ORDER BY timer, id LIMIT ?", now, limit)
 
     def newest(self, limit: int, before: int | None = None) -> list[Message]:
-        below = _MAX_ID if before is None else min(before, _MAX_ID)
-        return self._messages("WHERE id < ? ORDER BY id DESC LIMIT ?", below, limit)
+        return self._messages("WHERE id < ? ORDER BY id DESC LIMIT ?", _below(before), limit)
 
     def close(self) -> None:
         database, self._database = self._database, None
@@ -133,6 +130,10 @@ class SqliteStore(Store):
             f"{self.path} was corrupt ({damage}); it is kept as {kept.name}, "
             f"and {count} messages were read from it; check the SD card"
         )
+
+
+def _below(before: int | None) -> int:
+    return _MAX_ID if before is None else max(0, min(before, _MAX_ID))
 
 
 def _connect(path: Path, mode: str) -> sqlite3.Connection:

@@ -41,7 +41,9 @@ def hand_over(inbox: Inbox, upstream: str, octets: bytes) -> str:
     message = tpdu.decode(octets, from_phone=False)
     if isinstance(message, tpdu.StatusReport):
         numbers = [str(message.ra)] if message.ra.value else []
-        return inbox.receipt(upstream, Receipt(status=message.st, id=str(message.mr), numbers=numbers))
+        return inbox.receipt(
+            upstream, Receipt(status=message.st, id=str(message.mr), numbers=numbers, strict=True)
+        )
     assert isinstance(message, tpdu.Deliver)
     if message.pid == _TYPE_0:
         return up.STORED

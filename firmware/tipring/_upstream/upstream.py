@@ -66,6 +66,7 @@ class Receipt(Record):
     other_ids: "Sequence[str]" = ()  # what else the id may have been when it was given out
     reference: int | None = None
     numbers: "Sequence[str]" = ()  # one of them is the recipient's
+    strict: bool = False  # the id is so short that it counts only together with the recipient
     reason: str = ""
 
 

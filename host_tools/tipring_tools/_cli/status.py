@@ -69,7 +69,7 @@ def _describe_gateway(overview: dict[str, Any]) -> Iterator[str]:
         yield ""
         yield f"{'ID':>6}  {'Received':19}  {'From':15}  {'To':15}  State"
     for record in overview["messages"]:
-        state = record["state"] + (" (status report)" if record["kind"] == "report" else "")
+        state = record["state"] + ("" if record["kind"] == "text" else f" ({record['kind']})")
         parties = f"{record['from']:15}  {record['to']:15}"
         row = f"{record['id']:6}  {_moment(record['received'])}  {parties}  {state}"
         yield row + (f"  {record['text']}" if record.get("text") else "")

@@ -1,0 +1,1 @@
+"""Broadcasts, database look-ups, e-mail, MQTT and webhooks."""
