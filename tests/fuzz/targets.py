@@ -11,6 +11,7 @@ from tipring._link import protocol2_messages as p2
 from tipring._log import printable
 from tipring._smpp import messages, receipt
 from tipring._smpp import pdu as smpp
+from tipring._smpp import text as smpp_text
 from tipring._sms import segments, times, tpdu, user_data
 from tipring._sms.alphabet import decode_latin1
 from tipring._sms.fold import fold
@@ -174,8 +175,11 @@ def _check_pdu(octets):
     for default in ("gsm", "packed", "latin1", "ascii"):
         data = messages.arrival(pdu, default).data
         data.concat(), data.text()
-        for part in segments.split(data, 1):
+        for part in segments.split(smpp_text.for_link(data, default), 1):
             assert len(user_data.write(part)) <= 1 + user_data.MAX_OCTETS
+            onward = smpp.Pdu(smpp.SUBMIT_SM)
+            smpp_text.write(onward, part, default, sar=bool(pdu.sequence & 1))
+            smpp.encode(onward)
 
 
 def fuzz_smpp(data):
