@@ -7,7 +7,7 @@ from contextlib import closing, contextmanager
 from pathlib import Path
 
 from .._centre.message import Message, dumps, loads
-from .._centre.store import Store, StoreError
+from .._centre.store import Store, StoreError, StoreUnusable
 from .._log import Log
 from . import salvage, sqlite_schema
 from .data_dir import create_file
@@ -83,6 +83,9 @@ class SqliteStore(Store):
     def _using(self) -> Iterator[sqlite3.Connection]:
         try:
             yield self._database or self._open()
+        except StoreUnusable:
+            self.close()
+            raise
         except (sqlite3.Error, OSError, _Damaged) as error:
             code = getattr(error, "sqlite_errorcode", 0) & 0xFF
             if not self._read_only and (isinstance(error, _Damaged) or code in _CORRUPT):

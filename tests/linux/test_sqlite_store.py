@@ -1,0 +1,127 @@
+import resource
+import signal
+import sqlite3
+from contextlib import closing, contextmanager
+
+import pytest
+
+from tests.centre.bench import MOBILE, PHONE, Bench, submit
+from tipring._centre.message import Message
+from tipring._centre.store import StoreError, StoreUnusable
+from tipring._linux import sqlite_schema
+from tipring._linux.sqlite_store import SqliteStore
+from tipring._log import Log
+from tipring._sms import causes
+
+
+@contextmanager
+def full_disk(bench):
+    """The kernel itself refuses every write."""
+    handler, limits = signal.signal(signal.SIGXFSZ, signal.SIG_IGN), resource.getrlimit(resource.RLIMIT_FSIZE)
+    resource.setrlimit(resource.RLIMIT_FSIZE, (0, limits[1]))
+    try:
+        yield
+    finally:
+        resource.setrlimit(resource.RLIMIT_FSIZE, limits)
+        signal.signal(signal.SIGXFSZ, handler)
+
+
+@contextmanager
+def read_only_disk(bench):
+    """Root may write anywhere, so SQLite is given what it gets on a read-only file system."""
+    connect = sqlite3.connect
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(sqlite3, "connect", lambda name, *a, **k: connect(name.replace("=rw", "=ro"), *a, **k))
+        bench.store.close()
+        yield
+
+
+@pytest.mark.parametrize("trouble", [full_disk, read_only_disk])
+def test_a_disk_that_takes_no_writes_refuses_for_now_and_recovers(tmp_path, trouble):
+    bench = Bench(tmp_path).run(1)
+    bench.call(submit("Before"))
+    with trouble(bench):
+        answers = bench.call(submit("During"))
+        bench.smsc.send(MOBILE, PHONE, "From the mobile")
+        bench.run(30)
+    assert answers == [causes.SC_FAILURE] and bench.smsc.undelivered() == 1 and not bench.smsc.refused
+    assert len(bench.said("new messages are refused")) == 1
+    assert bench.run(20).call(submit("After")) == [0]
+    assert bench.run(5).sent() == ["Before", "After"] and bench.got() == ["From the mobile"]
+    assert bench.said("the store works again")
+
+
+def filled(folder, count=400):
+    logged = []
+    store = SqliteStore(folder, Log(lambda _, source, text: logged.append(text)))
+    store.commit(
+        [Message(id=n, queue="q", text=f"text {n:04} " * 20) for n in range(1, count + 1)], {"a": "b"}
+    )
+    store.close()
+    return store, logged
+
+
+def damage_a_page(octets):
+    at = octets.index(b"text 0200") // 4096 * 4096
+    return octets[:at] + b"\xff" * 4096 + octets[at + 4096 :]
+
+
+@pytest.mark.parametrize(
+    "damage, fewest",
+    [
+        (damage_a_page, 380),
+        (lambda octets: octets.replace(b'{"id":200,', b"\xff" * 10), 399),
+        (lambda octets: octets[: octets.index(b"text 0300") // 4096 * 4096], 280),
+        (lambda octets: b"rubbish" * 1000, 0),
+    ],
+)
+def test_a_corrupt_database_is_set_aside_untouched_and_what_is_left_is_read(tmp_path, damage, fewest):
+    _, logged = filled(tmp_path)
+    corrupt = damage((tmp_path / "messages.db").read_bytes())
+    (tmp_path / "messages.db").write_bytes(corrupt)
+    (tmp_path / "messages.db.corrupt-1").write_bytes(b"an earlier one")
+    store = SqliteStore(tmp_path, Log(lambda _, source, text: logged.append(text)))
+    with pytest.raises(StoreError):
+        store.head("q", 1000)
+    assert fewest <= len(store.head("q", 1000)) == store.queues().get("q", 0) < 400
+    assert (tmp_path / "messages.db.corrupt-2").read_bytes() == corrupt
+    assert (tmp_path / "messages.db.corrupt-1").read_bytes() == b"an earlier one"
+    assert len(logged) == 1 and "kept as messages.db.corrupt-2" in logged[0]
+    store.commit([Message(id=999)], {})
+
+
+def test_a_newer_schema_is_refused_and_left_alone(tmp_path):
+    store, _ = filled(tmp_path, 1)
+    with closing(sqlite3.connect(store.path)) as database:
+        database.execute("PRAGMA user_version = 99")
+    before = store.path.read_bytes()
+    for _ in range(2):
+        with pytest.raises(StoreUnusable, match="newer tipring.*schema 99.*install that version"):
+            store.queues()
+    store.close()
+    assert store.path.read_bytes() == before
+
+
+def test_a_migration_is_all_or_nothing(tmp_path, monkeypatch):
+    store, _ = filled(tmp_path, 3)
+    released, step = sqlite_schema.MIGRATIONS, "ALTER TABLE value ADD COLUMN note TEXT"
+    monkeypatch.setattr(sqlite_schema, "MIGRATIONS", (*released, step + "; SELECT no_such_column"))
+    with pytest.raises(StoreError):
+        store.queues()
+    monkeypatch.setattr(sqlite_schema, "MIGRATIONS", (*released, step))
+    assert store.queues() == {"q": 3}
+
+
+def test_an_idle_unit_writes_nothing(tmp_path):
+    bench = Bench(tmp_path)
+    bench.call(submit(srr=True))
+    bench.run(10)
+    before = {path: path.read_bytes() for path in tmp_path.iterdir() if not path.name.endswith("-shm")}
+    bench.run(7200, 5000)
+    assert {path: path.read_bytes() for path in before} == before
+
+
+def test_the_files_are_private(tmp_path):
+    store, _ = filled(tmp_path, 1)
+    store.commit([], {"a": "c"})
+    assert {path.stat().st_mode & 0o777 for path in tmp_path.iterdir()} == {0o600}
