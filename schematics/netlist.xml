@@ -739,18 +739,18 @@
       <tstamps>3554996f-33bd-5a56-8a86-395ca3a64afd</tstamps>
     </comp>
     <comp ref="R307">
-      <value>360k</value>
+      <value>300k</value>
       <footprint>Resistor_SMD:R_0805_2012Metric</footprint>
       <fields>
         <field name="Manufacturer">Yageo</field>
-        <field name="MPN">RC0805FR-07360KL</field>
+        <field name="MPN">RC0805FR-07300KL</field>
         <field name="Footprint">Resistor_SMD:R_0805_2012Metric</field>
         <field name="Datasheet"/>
         <field name="Description"/>
       </fields>
       <libsource lib="Device" part="R" description="Resistor"/>
       <property name="Manufacturer" value="Yageo"/>
-      <property name="MPN" value="RC0805FR-07360KL"/>
+      <property name="MPN" value="RC0805FR-07300KL"/>
       <property name="Sheetname" value="daa"/>
       <property name="Sheetfile" value="daa.kicad_sch"/>
       <property name="ki_keywords" value="R res resistor"/>
@@ -2360,13 +2360,13 @@
       <node ref="C303" pin="2" pintype="passive"/>
       <node ref="C403" pin="2" pintype="passive"/>
       <node ref="D303" pin="1" pinfunction="K" pintype="passive"/>
+      <node ref="R307" pin="2" pintype="passive"/>
       <node ref="T301" pin="4" pinfunction="S2" pintype="passive"/>
       <node ref="TP502" pin="1" pinfunction="1" pintype="passive"/>
       <node ref="U501" pin="11" pinfunction="TXA" pintype="output"/>
     </net>
     <net code="28" name="/TXAN" class="Default">
       <node ref="R305" pin="2" pintype="passive"/>
-      <node ref="R307" pin="2" pintype="passive"/>
       <node ref="U501" pin="10" pinfunction="TXAN" pintype="output"/>
     </net>
     <net code="29" name="/codec/RXAFB" class="Default">
