@@ -5,6 +5,7 @@ It keeps no clock and does no I/O. Its owner passes samples both ways, each time
 
 import struct
 
+from .._link.framer import CARRIER
 from .._modem import fsk
 from .._modem.receiver import Receiver, Reception
 from .._modem.signal import RATE
@@ -70,14 +71,14 @@ class _Sound:
 
 
 class SoftModem:
-    """`poll` gives the events DONE, FRAME and BUSY."""
+    """`poll` gives the events DONE, FRAME, BUSY and CARRIER."""
 
     def __init__(self, level_dbm0: float, modem: str = port.V23) -> None:
         self._level = level_dbm0
         self._sounds: list[_Sound] = []
         self._done_at: int | None = None
         self._events: list[port.Event] = []
-        self._busy = False
+        self._busy = self._carrier = False
         self._heard_at = 0
         self.listen(modem)
 
@@ -118,13 +119,13 @@ class SoftModem:
         for reception in self._receiver.feed(samples):
             at = now - max(self._fed - reception.end, 0) // PER_MS
             self._events.append((at, port.FRAME, _described(reception)))
-        self._note_busy(now)
+        self._note_changes(now)
 
     def poll(self, now: int) -> "list[port.Event]":
         self._finish(now)
-        if (self._busy or self._receiver.carrier) and now - self._heard_at >= GAP_MS:
+        if (self._busy or self._carrier) and now - self._heard_at >= GAP_MS:
             self.hear([0.0] * (GAP_MS * PER_MS), now)  # a frame's end may still be inside the receiver
-        self._note_busy(now)
+        self._note_changes(now)
         events, self._events = self._events, []
         return events
 
@@ -133,7 +134,10 @@ class SoftModem:
             self._events.append((self._done_at, port.DONE, 0))
             self._done_at = None
 
-    def _note_busy(self, now: int) -> None:
+    def _note_changes(self, now: int) -> None:
         if self._busy != self._receiver.busy:
             self._busy = not self._busy
             self._events.append((now, port.BUSY, self._busy))
+        if self._carrier != self._receiver.carrier:
+            self._carrier = not self._carrier
+            self._events.append((now, CARRIER, self._carrier))

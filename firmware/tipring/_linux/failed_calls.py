@@ -22,8 +22,7 @@ _GAP = GAP_MS * PER_MS * 2
 _MAX_WAITING = 30
 _CLOSE_S = 1.5
 _NAME = re.compile(r"(\d+)-.*\.wav")
-# A person's voice is not ours to keep.
-_NOT_KEPT = (*line.NORMAL_ENDS, line.BUSY, line.NO_ANSWER, line.PERSON, line.GAVE_WAY, line.STOPPED)
+_NOT_KEPT = (*line.NORMAL_ENDS, line.BUSY, line.NO_ANSWER, line.GAVE_WAY, line.STOPPED)
 
 
 class Tape:
