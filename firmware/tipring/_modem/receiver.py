@@ -1,64 +1,123 @@
-"""The receiver: 8 kHz samples in, frames out."""
+"""The receiver: 8 kHz samples in, frames out. docs/receiver.md tells how it works and how well."""
 
-from .._link.framer import LEADER, OCTET, Burst, Framer
-from .._record import Record
-from .fsk import V23, Demodulator
+from .correlator import BLOCK, Correlator
+from .fsk import V23
+from .leader import GLANCE, Lookout, fit_leader
+from .reception import Reception
+from .transmission import Transmission
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Sequence
 
+__all__ = ["Receiver", "Reception"]
 
-class Reception(Record):
-    octets: bytes  # type to checksum; empty for Protocol 2's opening signal
-    cause: int = 0  # 0 for an intact frame, else the cause to give in ERROR
-    start: int = 0  # sample numbers
-    end: int = 0
-    seizure: bool = False  # a channel seizure came first
-    level_dbm0: float = 0.0
-    snr_db: float = 0.0  # in 300-3400 Hz
-    offset: float = 0.0  # the tones' relative error
-
-    def advice(self) -> str:
-        """Cause and cure if the line is marginal, else nothing."""
-        return ""
+_HISTORY = 3  # blocks: the hum filter settles in the first
+_MAX_OFFSET = 0.024
+_SEIZURE_GAP = 4 * BLOCK  # the most by which a leader is noticed after its seizure
+_MAX_SEIZURE = 60  # blocks; the standards' lasts 25
 
 
 class Receiver:
     def __init__(self, tones: tuple[int, int] = V23) -> None:
-        self._demodulator = Demodulator(tones)
-        self._framer = Framer()
-        self._at = self._start = 0
-        self._heard = b""
+        self._tones = tones
+        self._lookout = Lookout(tones)
+        self._at = 0  # the number of the next block's first sample
+        self._rest: list[float] = []
+        self.reset()
 
     @property
     def busy(self) -> bool:
-        return self._framer.busy()
+        """Whether a frame, or what leads up to one, is being heard."""
+        return 0 < self._lookout.seizure < _MAX_SEIZURE or any(each.busy() for each in self._transmissions)
 
     @property
     def carrier(self) -> bool:
-        return self._demodulator.carrier
+        return bool(self._lookout.seizure) or any(each.carrier() for each in self._transmissions)
 
     def reset(self) -> None:
-        self._framer.reset()
+        """Forget what is in progress. Sample numbers run on."""
+        self._lookout.reset()
+        self._transmissions: list[Transmission] = []  # two at most
+        self._history: list[Sequence[float]] = []
+        self._seizure = (0, -2 * _SEIZURE_GAP)  # where the last began and ended
+        self._remains: Reception | None = None
 
     def feed(self, samples: "Sequence[float]") -> list[Reception]:
+        # Whole blocks only, so that the result does not depend on how the samples are cut up.
         found: list[Reception] = []
-        for at, kind, value in self._demodulator.feed(samples):
-            if kind == LEADER and not self.busy:
-                self._start = at
-            elif kind == OCTET:
-                self._heard = self._heard[-300:] + bytes([value])
-            found += self._report(self._framer.hear(at // 8, kind, value), at)
-        self._at += len(samples)
-        return found + self._report(self._framer.poll(self._at // 8), self._at)
+        used = 0
+        if self._rest:
+            used = BLOCK - len(self._rest)
+            self._rest.extend(samples[:used])
+            if len(self._rest) < BLOCK:
+                return found
+            self._hear(self._rest, found)
+        while used + BLOCK <= len(samples):
+            self._hear(samples[used : used + BLOCK], found)
+            used += BLOCK
+        self._rest = list(samples[used:])
+        return found
 
     def flush(self) -> list[Reception]:
-        return self.feed([0] * 1200)
+        """What the end of the input completes."""
+        at = self._at + len(self._rest)
+        found = self.feed([0] * (12 * BLOCK))
+        self.reset()
+        self._at, self._rest = at, []
+        return found
 
-    def _report(self, burst: Burst | None, at: int) -> list[Reception]:
-        if burst is None:
-            return []
-        seizure, self._heard = b"U" * 8 in self._heard, b""
-        octets, cause = (burst.octets, burst.cause) if burst.octets[:4] != b"UUUU" else (b"", 0)
-        return [Reception(octets=octets, cause=cause, start=self._start, end=at, seizure=seizure)]
+    def _hear(self, block: "Sequence[float]", found: list[Reception]) -> None:
+        self._at += BLOCK
+        self._history = self._history[1 - _HISTORY :] + [block]
+        lookout = self._lookout
+        if self._transmissions:
+            self._follow(block, found)
+        if self._transmissions and not self._transmissions[-1].in_doubt():
+            lookout.reset()
+            return
+        lookout.look(block)
+        if lookout.seizure:
+            self._seizure = (self._at - lookout.seizure * BLOCK, self._at)
+        if lookout.marks >= 2:
+            self._begin(found)
+
+    def _follow(self, block: "Sequence[float]", found: list[Reception]) -> None:
+        for each in self._transmissions[:]:
+            reception = each.hear(block)
+            if reception:
+                found.append(reception)
+                self.reset()
+                return
+            if each.over:
+                self._close(each, found)
+
+    def _close(self, transmission: Transmission, found: list[Reception]) -> None:
+        """Of those that shared one carrier, one is reported, when the last is over."""
+        self._transmissions.remove(transmission)
+        remains = transmission.remains()
+        if remains and (self._remains is None or remains.seizure):
+            self._remains = remains
+        if self._remains and not self._transmissions:
+            found.append(self._remains)
+            self._remains = None
+
+    def _begin(self, found: list[Reception]) -> None:
+        line = Correlator(self._tones, self._history[0][0])
+        for block in self._history:
+            line.extend(block)
+        leader = fit_leader(line, line.end - BLOCK - GLANCE, line.end)
+        if (
+            not leader.steady
+            or leader.signal() < leader.noise / 2
+            or abs(leader.drift) > _MAX_OFFSET * line.mark_step
+        ):
+            return
+        start = self._at - min(self._lookout.marks, _HISTORY) * BLOCK
+        seizure = start - self._seizure[1] < _SEIZURE_GAP
+        self._lookout.reset()
+        for each in self._transmissions[:]:
+            if each.broken:
+                self._close(each, found)
+        new = Transmission(line, leader, self._at - line.end, self._seizure[0] if seizure else start, seizure)
+        self._transmissions = self._transmissions[:1] + [new]

@@ -1,0 +1,194 @@
+"""Reads characters from a sender whose phase is continuous, as the standard demands."""
+
+import cmath
+
+from .correlator import Correlator
+from .fsk import BIT
+from .leader import Leader
+from .tracker import Tracker
+from .trellis import Trial, opening
+from .verdict import HORIZON, Character
+
+_FLOOR = 0.003  # the variance of a correlation on a clean line: a real tone also has a negative frequency
+_REACH = 4  # bits after a likely start bit in which a better one may lie
+_OFF_CLOCK = 9.0  # the log-odds against a character that breaks a regular sender's rhythm
+_MAX_GAP = 8  # bits between characters that can become the rhythm
+_STANDS_OUT = 7.0
+_WEIGHT = 0.5
+
+
+class CoherentReader:
+    def __init__(self, line: Correlator, leader: Leader) -> None:
+        self.characters: list[Character] = []
+        self.twist = 1.0  # a space's amplitude, where a mark's is 1
+        self.noise = leader.noise / leader.amplitude**2 * 2.6 / BIT + _FLOOR  # variance of a correlation
+        self.tracker = Tracker(leader, line.mark_step, line.space_step, self.noise)
+        self._line = line
+        self._gain = 2 / (leader.amplitude * BIT)
+        self._scanned = self._last_end = float(leader.end)
+        self._gap = 0.0  # bits between characters
+        self._due = False  # a character should follow after that gap
+        self._irregular = 0.0  # the recent share of characters that did not
+
+    def idle_bits(self) -> float:
+        return (self._scanned - self._last_end) / BIT
+
+    def advance(self) -> None:
+        tracker, end = self.tracker, self._line.end - 2
+        while True:
+            if self._due:
+                start = tracker.time + self._gap * tracker.bit
+                if start + (12 + _REACH) * tracker.bit > end:
+                    return
+                self._due = False
+                self._read_due(start)
+            elif self._scanned + (13 + _REACH) * tracker.bit < end:
+                self._scan(min(end - (12 + _REACH) * tracker.bit, self._scanned + 10 * BIT))
+            else:
+                return
+
+    def _try(self, start: float, end: float) -> Trial:
+        memory = self.tracker.memory(self.noise)
+        return Trial(self._line, self.tracker, start, end, self._gain, self.twist**_WEIGHT, memory)
+
+    def _read_due(self, start: float) -> None:
+        bit, time = self.tracker.bit, self.tracker.time
+        if self._irregular > 0.1 and self._marks(time, time + bit).real > 0.7:
+            self._scanned = time
+            return
+        due = self._try(start, start + 11 * bit)
+        fits = due.start_bit > 0.5 * self.twist and due.misfit < 2 * self.noise and due.idle > due.gap - 0.6
+        if fits and self._irregular < 0.1:
+            self._accept(due, True)
+            return
+        edges = self._edges(time - bit / 2, start + _REACH * bit)
+        if not edges and due.start_bit < 0:
+            return
+        edges = [edge for edge in self._plausible(edges) if abs(edge - start) > 1.2 or not fits]
+        if edges:
+            end = max(start, edges[-1]) + 11 * bit + 1
+            due, other = self._try(start, end), self._best(edges, end)
+            odds = _OFF_CLOCK if self._irregular < 0.1 and len(self.characters) > 1 else _OFF_CLOCK / 2
+            lead = (other.score - due.score) / max(self.noise, min(due.misfit, other.misfit)) - odds
+            if lead > 0:
+                self._accept(other, False)
+                return
+        self._accept(due, True)
+
+    def _scan(self, until: float) -> None:
+        """Look for a start bit among marks."""
+        tracker = self.tracker
+        edges = self._edges(self._scanned, until)
+        if edges:
+            edges = self._plausible(self._edges(edges[0] - 1, edges[0] + _REACH * tracker.bit) or edges[:1])
+            best = self._best(edges, edges[-1] + 11 * tracker.bit + 1)
+            if self._stands_out(best):
+                self._accept(best, False)
+                return
+            until = max(edges[0] + 2, self._scanned + 2)
+        self._scanned = until
+        bits = (until - tracker.time) / tracker.bit - 2
+        if bits > 4:
+            marks = self._marks(tracker.time, tracker.time + bits * tracker.bit)
+            tracker.idle(bits, marks, self.noise)
+
+    def _stands_out(self, trial: Trial) -> bool:
+        """Whether marks, at any phase, are far less likely than this character."""
+        marks = abs(self._marks(trial.start, trial.start + 10 * self.tracker.bit))
+        return abs(trial.marks) + abs(trial.spaces) - marks > _STANDS_OUT * self.noise
+
+    def _marks(self, start: float, end: float) -> complex:
+        tracker = self.tracker
+        phase = tracker.phase + tracker.drift * ((start + end) / 2 - tracker.time) / tracker.bit
+        return self._line.mark_between(start, end) * cmath.rect(self._gain, -phase)
+
+    def _edges(self, start: float, end: float) -> list[float]:
+        """Where a space takes over from the marks in phase, and the two bits after it agree."""
+        line, tracker = self._line, self.tracker
+        spread, drift = line.space_step - line.mark_step, tracker.drift / tracker.bit
+        first = int(start) - 1
+        phase = tracker.phase + drift * (first + 3.5 - tracker.time)
+        to_space = cmath.rect(self._gain, spread * (first - 0.5) - phase)
+        turn = cmath.rect(1, spread - drift)
+        sums = line.spaces[first - line.first : int(end) + 8 - line.first]
+        edges = []
+        before = last = 9.0
+        at = first - 1
+        for old, new in zip(sums, sums[7:]):
+            fit = ((new - old) * to_space).real
+            if last > 0.1 and before < last >= fit:
+                edge = at + (fit - before) / (2 * (2 * last - fit - before))
+                if self._beats_marks(edge):
+                    edges.append(edge)
+            before, last = last, fit
+            to_space *= turn
+            at += 1
+        return edges
+
+    def _beats_marks(self, edge: float) -> bool:
+        return opening(self._line, self.tracker, edge, self._gain) > 2 * self.noise
+
+    def _plausible(self, edges: list[float]) -> list[float]:
+        """Without those that have something other than marks between the first and themselves."""
+        kept = edges[:1]
+        for edge in edges[1:]:
+            bits = (edge - edges[0]) / self.tracker.bit
+            if bits - self._marks(edges[0], edge).real < 0.5 + 3 * (self.noise * bits) ** 0.5:
+                kept.append(edge)
+        return kept
+
+    def _best(self, edges: list[float], end: float) -> Trial:
+        spread = self._line.space_step - self._line.mark_step
+        trials = []
+        for edge in edges:
+            trial = self._try(edge, end)
+            trials.append(trial)
+            # The whole character times its edge better than the start bit did.
+            late = (cmath.phase(trial.marks) - cmath.phase(trial.spaces)) / spread
+            if abs(late) > 0.3:
+                trials.append(self._try(edge + max(-2, min(0.9, late)), end))
+        return max(trials, key=lambda trial: trial.score)
+
+    def _accept(self, trial: Trial, on_clock: bool) -> None:
+        tracker, count = self.tracker, len(self.characters)
+        spaces, marks = trial.space_count, 10 - trial.space_count
+        noise = max(self.noise, trial.scatter / 2)
+        strength = (abs(trial.marks) + abs(trial.spaces)) / (marks + spaces * (self.twist if count else 0.5))
+        sound = strength > 0.5 and trial.stop_bit > 0.3 - 4 * noise**0.5
+        gap = trial.gap
+        if not on_clock:
+            if count:
+                gap = (trial.start - self._last_end) / tracker.bit
+                halves = round(gap * 2) / 2
+                self._gap = 0 if gap > _MAX_GAP else max(0, halves if abs(gap - halves) < 0.2 else gap)
+            tracker.restart(trial.start)
+            gap = 0
+        if count > 1:
+            self._irregular += ((not on_clock) - self._irregular) / 8
+        variances = (noise / marks, noise / (spaces * self.twist**2))
+        tracker.character(gap, trial.octet, trial.marks, trial.spaces, variances)
+        if sound:
+            share = 1 / min(count + 2, 24)
+            mark = 1 + (abs(trial.marks) - marks) * share / 6
+            self.twist += (abs(trial.spaces) - spaces * self.twist) * min(share / 3.5, 1 / spaces)
+            self.twist = max(0.2, min(5, self.twist / mark))
+            self._gain /= mark
+            self.noise += (
+                min(trial.misfit if count > 2 else trial.scatter, 4 * self.noise) - self.noise
+            ) / min(count + 3, 24)
+            self.noise = max(self.noise, _FLOOR)
+        rivals = trial.rivals(HORIZON * max(self.noise, trial.misfit / 2))
+        self.characters.append(
+            Character(
+                trial.octet,
+                trial.start,
+                tracker.time,
+                rivals,
+                trial.misfit if count > 2 else trial.scatter,
+                sound,
+                trial.followed,
+            )
+        )
+        self._last_end = tracker.time
+        self._scanned = tracker.time + tracker.bit
+        self._due = True

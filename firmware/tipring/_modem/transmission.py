@@ -1,0 +1,205 @@
+"""One transmission, from its leader to its last stop bit or the end of its carrier."""
+
+import math
+
+from .._link import frame
+from .coherent import CoherentReader
+from .correlator import Correlator
+from .fsk import BIT
+from .leader import Leader, fit_leader
+from .noncoherent import NoncoherentReader
+from .reception import Reception
+from .signal import RATE, power
+from .verdict import MAX_RISK, Character, judge
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Sequence
+
+# What ends it
+_QUIET_BLOCKS = 4  # without carrier, after a leader
+_HANG_BLOCKS = 8  # the same after a frame: a lost packet must not make us answer while the sender goes on
+_PAUSE_BITS = 144  # of marks
+_MAX_CHARACTERS = 270
+_MAX_FRAME, _MAX_TONE = 5 * RATE, 10 * RATE
+
+# What tells a damaged frame from speech and tones
+_MIN_LEADER = 40 * BIT  # the standard's shortest has 55 marks
+_MAX_LEADER = RATE // 3  # the standards' longest lasts 170 ms
+_CREDIBLE = 1.25  # the leader's power over all else: of two equal tones, each has 1
+_POSSIBLE = 0.5
+
+# When the non-coherent reader is worth its time
+_AUDITION = 3  # characters
+_CLEAN = 0.03  # the coherent reader's noise variance at about 9 dB
+_HOPELESS = 0.03  # its own, at about 8 dB
+_ALTERNATING = 0x55  # what a channel seizure reads as
+
+
+class Transmission:
+    def __init__(self, line: Correlator, leader: Leader, origin: int, start: int, seizure: bool) -> None:
+        """`origin` is the sample number of the correlator's time 0, `start` that of the first sound."""
+        self.over = False
+        self.broken = False  # the carrier has dropped since it began
+        self._line, self._origin, self._start, self._seizure = line, origin, start, seizure
+        self._coherent = CoherentReader(line, leader)
+        self._readers: list[CoherentReader | NoncoherentReader] = [self._coherent]
+        self._judged: list[object] = []
+        self._leader_length = 0  # known at the first start bit
+        self._quiet = self._blocks = self._faults = 0
+        self._energy = 0.0
+        self._carrier_end = line.end
+        self._take_leader(leader)
+        self._clean = self._coherent.noise
+        self._may_recall = self._clean < _CLEAN
+        if self._may_recall:
+            self._readers.insert(0, NoncoherentReader(line, leader.end - 30, [], leader.amplitude))
+
+    def carrier(self) -> bool:
+        return self._quiet < 2
+
+    def busy(self) -> bool:
+        credible = self._leader.signal() > _CREDIBLE * self._leader.noise
+        return credible and (len(self._readers[-1].characters) > 1 or self._line.end < _MAX_LEADER)
+
+    def in_doubt(self) -> bool:
+        """Whether what is heard now could be the opening of another transmission."""
+        read = self._readers[-1].characters
+        if not read:
+            return self.broken
+        if self.broken or (read[-1].octet == _ALTERNATING and read[len(read) // 2].octet == _ALTERNATING):
+            return True
+        if max([reader.idle_bits() for reader in self._readers]) < 2:
+            return False
+        # A sender may pause within a frame, and what follows may happen to look like a whole one.
+        return len(read) < 3 or bool(self._judged) or not all(each.sound for each in read)
+
+    def hear(self, block: "Sequence[float]") -> Reception | None:
+        """The frame, as soon as it is whole and believed."""
+        heard = self._line.extend(block)
+        if heard > self._threshold:
+            self._quiet = 0
+            self._carrier_end = self._line.end
+            self._energy += heard
+            self._blocks += 1
+        else:
+            self._quiet += 1
+            self.broken = self.broken or self._quiet > 1
+        for reader in self._readers:
+            reader.advance()
+            read = reader.characters
+            if len(read) > 2 and len(read) >= read[1].octet + 3 and reader not in self._judged:
+                self._judged.append(reader)
+                octets, risk = judge(read[: read[1].octet + 3], reader.noise)
+                if risk < MAX_RISK:
+                    self._refit_leader(read)
+                    return self._report(octets, 0, read[len(octets) - 1].end)
+        read = self._readers[-1].characters
+        if read:
+            self._refit_leader(read)
+            self._choose_readers()
+        self.over = self._has_ended(read)
+        return None
+
+    def remains(self) -> Reception | None:
+        """What to report when no frame was believed: a damaged one, an opening signal, or nothing."""
+        heard = [self._heard_by(reader.characters) for reader in self._readers[::-1]]
+        read = max(heard, key=lambda read: sum([each.sound for each in read]))
+        if len(read) < 2:
+            return self._report(b"", 0, self._carrier_end) if self._seizure else None
+        if (
+            self._leader_length < _MIN_LEADER
+            or not self.busy()
+            or 2 * sum([each.sound for each in read]) <= len(read)
+        ):
+            return None
+        octets = bytes([each.octet for each in read])
+        cause = frame.BAD_CHECKSUM if len(octets) >= octets[1] + 3 else frame.BAD_LENGTH
+        return self._report(octets, cause, read[-1].end)
+
+    def _heard_by(self, characters: list[Character]) -> list[Character]:
+        """Without what was made from the noise after the carrier."""
+        read = [each for each in characters if each.end < self._carrier_end + 5 * BIT]
+        while read and not read[-1].sound:
+            read.pop()
+        return read
+
+    def _take_leader(self, leader: Leader) -> None:
+        self._leader = leader
+        # The power that shows a carrier. Spaces may be 10 dB weaker than the leader.
+        signal, noise = leader.signal(), leader.noise
+        self._threshold = min(noise, signal) + max(0.03 * signal, min(0.35 * signal, noise))
+
+    def _refit_leader(self, read: list[Character]) -> None:
+        """Once, when the first start bit has shown where it ends."""
+        if self._leader_length:
+            return
+        first, end = (
+            self._leader,
+            int(min([reader.characters[0].start for reader in self._readers if reader.characters])) - 7,
+        )
+        self._leader_length = max(1, end - first.start + 40)
+        start = max(first.start + 20, self._line.first, end - 400)
+        if end - start > first.end - first.start:
+            drift = self._coherent.tracker.drift / BIT
+            self._take_leader(fit_leader(self._line, start + (end - start) % 2, end, drift))
+
+    def _choose_readers(self) -> None:
+        """Two readers cost three times as much as one, so the worse one rests."""
+        first, read = self._readers[0], self._coherent.characters
+        if first is self._coherent:
+            if self._may_recall and not all(self._fits(each) for each in read[-2:]):
+                self._may_recall = False
+                kept = read[: max(1, len(read) - 5)]
+                start = int(kept[-1].end - BIT)
+                if start > self._line.first + 12:
+                    self._readers.insert(
+                        0, NoncoherentReader(self._line, start, kept, self._leader.amplitude)
+                    )
+        elif len(self._readers) > 1 and min(len(read), len(first.characters)) > _AUDITION:
+            recent = range(min(len(read), len(first.characters)))[-_AUDITION - 1 :]
+            if all(self._fits(read[i]) and read[i].octet == first.characters[i].octet for i in recent):
+                self._readers = [self._coherent]
+                self._may_recall = True
+            elif first.noise > _HOPELESS * max(1, self._coherent.twist**2 / 2):
+                self._readers = [self._coherent]
+                self._may_recall = False
+            elif read[recent[-1]].octet != first.characters[recent[-1]].octet and self._coherent.noise > 0.1:
+                self._faults += 1
+                if self._faults > 4 and first.noise < self._coherent.noise / 7:
+                    self._readers = [first]
+
+    def _fits(self, character: Character) -> bool:
+        return character.sound and character.misfit < 0.12 * max(1, self._coherent.twist)
+
+    def _has_ended(self, read: list[Character]) -> bool:
+        if self._quiet >= (_HANG_BLOCKS if len(read) > 4 else _QUIET_BLOCKS):
+            return True
+        if not read:
+            return self._line.end > _MAX_TONE
+        return (
+            self._leader.signal() < _POSSIBLE * self._leader.noise
+            or self._line.end - read[0].start > _MAX_FRAME
+            or len(read) > _MAX_CHARACTERS
+            or self._readers[-1].idle_bits() > _PAUSE_BITS
+            or (not read[-1].sound and all(_lost(reader.characters) for reader in self._readers))
+        )
+
+    def _report(self, octets: bytes, cause: int, end: float) -> Reception:
+        leader = self._leader
+        signal = max(self._energy / max(self._blocks, 1) - leader.noise, leader.signal() / 20)
+        return Reception(
+            octets=octets,
+            cause=cause,
+            start=self._start,
+            end=self._origin + round(end),
+            seizure=self._seizure,
+            level_dbm0=10 * math.log10(signal / power(0)),
+            snr_db=10 * math.log10(signal / max(leader.noise, signal * 1e-5)),
+            offset=leader.drift / self._line.mark_step,
+            twist_db=20 * math.log10(self._coherent.twist) if self._coherent in self._readers else 0.0,
+        )
+
+
+def _lost(read: list[Character]) -> bool:
+    return sum([not each.sound for each in read[-12:]]) > 9

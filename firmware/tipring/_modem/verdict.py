@@ -1,0 +1,79 @@
+"""Whether to believe a frame.
+
+The checksum is a plain sum, and the likeliest error swaps two neighbouring bits: about one pair of errors
+in 14 cancels. So a frame counts as intact only if no other reading that fits the checksum comes close.
+By the same measure one doubtful character may be put right.
+"""
+
+import math
+
+HORIZON = 20.0  # log-odds beyond which a rival does not matter
+MAX_RISK = 1e-3
+_CAUTION = 0.9
+_MAX_REPAIR = 9.0  # log-odds: against a reading as sure as this, it is the sender's checksum that is wrong
+
+
+class Character:
+    def __init__(
+        self,
+        octet: int,
+        start: float,
+        end: float,
+        rivals: list[tuple[int, float]],
+        misfit: float,
+        sound: bool,
+        followed: bool,
+    ) -> None:
+        self.octet = octet
+        self.start, self.end = start, end
+        self.rivals = rivals  # other octets; a distance over the noise variance is the log-odds against
+        self.misfit = misfit  # the noise variance, as this character alone shows it
+        self.sound = sound  # it is about as loud as the others, and has a stop bit
+        self.followed = followed  # by a start bit
+
+
+def _combine(first: dict[int, float], second: dict[int, float]) -> dict[int, float]:
+    both: dict[int, float] = {}
+    for change, odds in first.items():
+        for other, more in second.items():
+            key = (change + other) & 0xFF
+            both[key] = both.get(key, 0.0) + odds * more
+    return both
+
+
+def judge(characters: list[Character], noise: float) -> tuple[bytes, float]:
+    """The likeliest frame that fits the checksum, and the odds that it is wrong."""
+    octets = bytearray(character.octet for character in characters)
+    needed = -sum(octets) & 0xFF
+    noise = (sum([character.misfit for character in characters]) + 4 * noise) / (len(characters) + 4)
+    changes: dict[int, float] = {}  # the odds of each change to the sum
+    wild = other_length = best = 0.0
+    repair = (0, 0)
+    for index, character in enumerate(characters):
+        if not character.sound:
+            return bytes(octets), 1.0
+        scale = _CAUTION / max(noise, character.misfit / 2)
+        for octet, distance in character.rivals:
+            odds = math.exp(-distance * scale)
+            change = (octet - character.octet) & 0xFF
+            if index == 1:
+                other_length += odds
+                continue
+            changes[change] = changes.get(change, 0.0) + odds
+            if change == needed and odds > best:
+                best, repair = odds, (index, octet)
+    if not needed:
+        best = 1.0
+    elif best > math.exp(-_MAX_REPAIR):
+        octets[repair[0]] = repair[1]
+    else:
+        return bytes(octets), 1.0
+    total = sum(changes.values())
+    likely = {change: odds for change, odds in changes.items() if odds > 1e-4}
+    ones = changes.get(needed, 0.0) - best if needed else 0.0
+    twos = sum([odds * changes.get((needed - change) & 0xFF, 0.0) for change, odds in changes.items()]) / 2
+    pairs = _combine(likely, likely)
+    threes = sum([odds * pairs.get((needed - change) & 0xFF, 0.0) for change, odds in changes.items()]) / 6
+    more = total**4 / 24 / 64
+    wild += other_length * (1 if characters[-1].followed else 1 / 256)
+    return bytes(octets), (ones + twos + threes + more + wild) / best
