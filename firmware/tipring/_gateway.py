@@ -129,6 +129,8 @@ class Gateway:
         return {
             "lines": {name: line.state for name, line in self.lines.items()},
             "upstreams": {name: upstream.state for name, upstream in self.upstreams.items()},
+            "up": [name for name, upstream in self.upstreams.items() if upstream.is_up()],
+            "down": [name for name, upstream in self.upstreams.items() if not upstream.is_up()],
             "faults": self.faults(),
             "counters": self.log.counters,
         }

@@ -9,9 +9,9 @@ from . import keys, parts, profiles
 from .checks import suggestion
 from .toml_file import SettingsError, Table, TomlFile
 
-__all__ = ["SettingsError", "data_dir", "load"]
+__all__ = ["CHIP_LINES", "SettingsError", "data_dir", "load"]
 
-_CHIP_LINES = ("exchange", "phone", "inline")
+CHIP_LINES = ("exchange", "phone", "inline")
 _ONE_PHONE = ("phone", "inline")
 _DIALLING = ("exchange", "voice_modem")
 _REQUIRED = {
@@ -96,7 +96,7 @@ def _boards(lines: dict[str, Table], path: Path) -> dict[str, Any]:
     buses: dict[object, str] = {}
     for line in lines.values():
         kind, name = line.values["kind"], line.values.get("board", "")
-        if kind not in _CHIP_LINES:
+        if kind not in CHIP_LINES:
             continue
         for wanted in [name] if name else profiles.names(profiles.BOARDS):
             found = profiles.find(wanted, profiles.BOARDS, path)

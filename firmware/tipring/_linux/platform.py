@@ -1,18 +1,24 @@
 """How ports, sockets and serial devices are opened on Linux."""
 
+import importlib
 import traceback
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from tipring_drivers._bus import BusError
 from tipring_drivers._serial import Serial, SerialPort
 
 from .._gateway import Platform
+from .._line.line import Line
 from .._line.port import Port
 from .._log import Log
 from .._settings import Board, LineSettings, Settings, SmppSettings
 from .._upstream.stream import Stream
-from .process_port import ProcessPort
+from .process_port import AbsentPort, ProcessPort
 from .tls_stream import open_stream
+
+if TYPE_CHECKING:
+    from .._line.line import Switchboard
 
 HAT_PRODUCT = Path("/proc/device-tree/hat/product")  # where the Pi's firmware puts the ID EEPROM's string
 
@@ -34,8 +40,25 @@ def find_board(line: LineSettings, settings: Settings) -> Board:
 
 
 class Linux(Platform):
+    def __init__(self, folder: Path = Path(), patient: bool = False) -> None:
+        """If `patient`, a board that cannot be opened is a line's fault, and the rest of the unit runs."""
+        self._folder = folder  # data_dir
+        self._patient = patient
+
     def open_port(self, line: LineSettings, settings: Settings, log: Log) -> Port:
-        return ProcessPort(find_board(line, settings), line, settings.country, log)
+        try:
+            return ProcessPort(find_board(line, settings), line, settings.country, log, self._patient)
+        except BusError as error:
+            if not self._patient:
+                raise
+            return AbsentPort(str(error))
+
+    def open_audio_line(
+        self, line: LineSettings, settings: Settings, answer: "Switchboard", log: Log
+    ) -> Line:
+        opener = importlib.import_module(f"{__package__}.{line.kind}_line")
+        opened: Line = opener.open_line(line, settings, answer, log, self._folder)
+        return opened
 
     def open_stream(self, smsc: SmppSettings) -> Stream:
         return open_stream(smsc.host, smsc.port, smsc.tls, smsc.ca_file)

@@ -15,9 +15,26 @@ _START_MS = 30_000  # Python starts slowly on a Pi Zero
 _RESTART_MS = (200, 1000, 5000, 30_000)  # after one failure, two in a row, ...
 
 
+class AbsentPort(port.Port):
+    """Stands for a board that was not found. The Pi reads ID EEPROMs only as it boots, so none will come."""
+
+    def __init__(self, reason: str) -> None:
+        self._reasons = [reason]
+
+    def poll(self, now: int) -> "list[port.Event]":
+        return [(now, port.FAULT, self._reasons.pop())] if self._reasons else []
+
+    def _ignore(self, *_: object) -> None:
+        pass
+
+    hook = take_phone = rest = listen = perform = close = _ignore  # type: ignore[assignment]
+
+
 class ProcessPort(port.Port):
-    def __init__(self, board: Board, line: LineSettings, country: Country, log: Log) -> None:
-        """Raises BusError if the board cannot be opened. Later failures are FAULT events."""
+    def __init__(
+        self, board: Board, line: LineSettings, country: Country, log: Log, patient: bool = False
+    ) -> None:
+        """Unless `patient`, raises BusError if the board cannot be opened. Other failures are FAULT events."""
         self._setup = {"board": vars(board), "line": vars(line), "country": vars(country)}
         self._log = log
         self._failures = self._restart_at = self._said_at = 0
@@ -27,10 +44,10 @@ class ProcessPort(port.Port):
         select.select([child.pipe], [], [], _START_MS / 1000)
         self._early = child.pipe.receive()
         _, kind, value = self._early[0] if self._early else (0, "", "the chip's reader did not start")
-        if kind != reader.OPENED:
+        if kind != reader.OPENED and not patient:
             child.close()
             raise BusError(value)
-        if not value:
+        if kind == reader.OPENED and not value:
             log.warning("the chip's reader may not run at real-time priority; see docs/lines.md")
 
     def poll(self, now: int) -> "list[port.Event]":

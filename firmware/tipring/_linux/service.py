@@ -1,5 +1,6 @@
 """`tipring run`: the gateway's loop, with signals, reloading and the tasks that live beside it."""
 
+import os
 import select
 import signal
 from contextlib import ExitStack, closing, suppress
@@ -8,7 +9,7 @@ from pathlib import Path
 from .. import __version__
 from .._centre.store import StoreError
 from .._clock import SystemClock
-from .._gateway import Gateway, Platform
+from .._gateway import Gateway
 from .._settings import Settings
 from . import config, data_dir
 from .logging import stderr_log
@@ -24,10 +25,9 @@ _UNBIND_MS = 3000
 
 
 class Service:
-    def __init__(self, path: Path, platform: Platform | None = None) -> None:
+    def __init__(self, path: Path) -> None:
         """Raises SettingsError."""
         self._path = path
-        self._platform = platform or Linux()
         self._settings = config.load(path)
         self._folder = config.data_dir(path, self._settings)
         self._log = stderr_log(self._settings.gateway.log_level)
@@ -68,7 +68,9 @@ class Service:
         settings, clock = self._settings, self._clock
         self._log.set_level(settings.gateway.log_level)
         with ExitStack() as stack:
-            gateway = stack.enter_context(closing(Gateway(settings, store, clock, self._log, self._platform)))
+            # Under systemd nobody is there to read an error, and texts can still be queued.
+            platform = Linux(self._folder, patient="NOTIFY_SOCKET" in os.environ)
+            gateway = stack.enter_context(closing(Gateway(settings, store, clock, self._log, platform)))
             tasks = open_tasks(gateway, self._path, self._calls, stack)
             self._log.info(f"tipring {__version__} is running with {self._path}")
             new = None

@@ -1,4 +1,8 @@
-"""The database's layout. A released migration never changes: add another."""
+"""The database's layout. A released migration never changes: add another.
+
+Each migration after the first must store its way back in the table `undo (version, script)`:
+an update that is rolled back runs that script, and one without it is refused.
+"""
 
 import sqlite3
 

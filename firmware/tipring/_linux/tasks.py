@@ -10,6 +10,7 @@ from .._gateway import Gateway
 from . import config, parts, requests
 from .control import Control, Handler
 from .recent_calls import RecentCalls
+from .systemd import Notifier
 from .task import Task
 
 
@@ -39,6 +40,7 @@ def open_tasks(gateway: Gateway, path: Path, calls: RecentCalls, stack: ExitStac
         "retry": lambda request: requests.retry(gateway.centre, request),
     }
     tasks: list[Task] = [stack.enter_context(closing(Control(context.folder, context.handlers, gateway.log)))]
+    tasks.append(Notifier(gateway, gateway.log))
     for part in parts.modules():
         tasks += [stack.enter_context(closing(task)) for task in part.open_tasks(context)]
     return tasks
