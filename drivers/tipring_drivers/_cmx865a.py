@@ -22,14 +22,20 @@ _LOOPBACK, _POWER_UP, _HOLD_RESET = 1 << 11, 1 << 8, 1 << 7
 # Tx Mode and Rx Mode
 _TONES = 0x1000
 _LEVEL_SHIFT = 9
+_FULL_LEVEL = 7 << _LEVEL_SHIFT
 _TX_8N1, _TX_MARKS, _TX_ALTERNATING, _TX_DTMF, _TX_PAIR = 0x16, 0x1B, 0x18, 0x10, 0x0C
 _RX_8N1, _RX_DTMF, _RX_CALL_PROGRESS = 0x36, 0x01, 0x03
-_RX_FULL_GAIN = 7 << _LEVEL_SHIFT
 
 # Programming
 _TX_PAIRS = 0x8000
 _WORD_PER_HZ = 3.414
 _WORD_PER_VRMS = 93780 / 3.3  # at a supply of 3.3 V
+
+
+def _level(attenuation_db: float) -> int:
+    if not 0 <= attenuation_db <= 10.5:
+        raise ValueError("the CMX865A attenuates by 0 to 10.5 dB")
+    return (7 - round(attenuation_db / 1.5)) << _LEVEL_SHIFT
 
 
 class Cmx865a:
@@ -48,10 +54,8 @@ class Cmx865a:
 
     def __init__(self, spi: Spi, attenuation_db: float = 3.0) -> None:
         """At 0 dB the chip sends FSK at about -10 dBm; it attenuates in steps of 1.5 dB, to 10.5."""
-        if not 0 <= attenuation_db <= 10.5:
-            raise ValueError("the CMX865A attenuates by 0 to 10.5 dB")
         self._spi = spi
-        self._tx_level = (7 - round(attenuation_db / 1.5)) << _LEVEL_SHIFT
+        self._tx_level = _level(attenuation_db)
 
     def _write(self, register: int, word: int) -> None:
         self._spi.transfer(bytes([register, word >> 8, word & 0xFF]))
@@ -92,11 +96,11 @@ class Cmx865a:
 
     def send_key(self, key: str) -> None:
         # DTMF is always sent at full level: an exchange wants about -7 dBm.
-        self._write(_TX_MODE, _TONES | 7 << _LEVEL_SHIFT | _TX_DTMF | self.DTMF_KEYS.index(key))
+        self._write(_TX_MODE, _TONES | _FULL_LEVEL | _TX_DTMF | self.DTMF_KEYS.index(key))
 
     def send_tone(self, pair: int) -> None:
         """One of the four programmed pairs, 0 to 3."""
-        self._write(_TX_MODE, _TONES | 7 << _LEVEL_SHIFT | _TX_PAIR + pair)
+        self._write(_TX_MODE, _TONES | _FULL_LEVEL | _TX_PAIR + pair)
 
     def tone_words(self, pairs: "Sequence[tuple[Sequence[int], float]]") -> list[int]:
         """The words that program the four pairs, each given as up to two frequencies and their Vrms."""
@@ -114,14 +118,14 @@ class Cmx865a:
         self._write(_TX_MODE, 0)
 
     def hear_octets(self, modem: int) -> None:
-        self._write(_RX_MODE, modem | _RX_FULL_GAIN | _RX_8N1)
+        self._write(_RX_MODE, modem | _FULL_LEVEL | _RX_8N1)
 
-    def hear_keys(self) -> None:
-        self._write(_RX_MODE, _TONES | _RX_FULL_GAIN | _RX_DTMF)
+    def hear_keys(self, attenuation_db: float = 0) -> None:
+        self._write(_RX_MODE, _TONES | _level(attenuation_db) | _RX_DTMF)
 
-    def hear_tones(self) -> None:
+    def hear_tones(self, attenuation_db: float = 0) -> None:
         """Dial, ringing and busy tone. The chip reports their energy only."""
-        self._write(_RX_MODE, _TONES | _RX_FULL_GAIN | _RX_CALL_PROGRESS)
+        self._write(_RX_MODE, _TONES | _level(attenuation_db) | _RX_CALL_PROGRESS)
 
     def hear_nothing(self) -> None:
         self._write(_RX_MODE, 0)

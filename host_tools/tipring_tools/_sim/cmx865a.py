@@ -6,7 +6,7 @@ import random
 from tipring._link.framer import OCTET, SPOILED
 from tipring._modem import dtmf, fsk, signal
 
-from .audio import SAMPLES, SILENCE, STEP_MS, Audio, Filter, mean_square, tone
+from .audio import SAMPLES, SILENCE, STEP_MS, Audio, Filter, mean_square, scale, tone
 from .demodulator import Demodulator
 
 _MODEMS = {3: fsk.BELL_202, 5: fsk.V23}
@@ -20,6 +20,10 @@ _FSK_DBM0, _DTMF_DBM0 = -10, -7
 
 class Misuse(AssertionError):
     """The driver did what the datasheet forbids."""
+
+
+def _gain_db(mode: int) -> float:
+    return 1.5 * ((mode >> 9 & 7) - 7)
 
 
 class _Energy:
@@ -101,7 +105,7 @@ class Cmx865aModel:
     def transmit(self, now: int) -> Audio:
         """The next step's audio; follow it with `receive`."""
         self._now, self._program_busy = now, False
-        mode, gain_db = self._tx_mode >> 12, 1.5 * ((self._tx_mode >> 9 & 7) - 7)
+        mode, gain_db = self._tx_mode >> 12, _gain_db(self._tx_mode)
         self._sent: Audio = None
         if self._modulator:
             self._sent = self._modulator.samples(SAMPLES, self._next_bit)
@@ -120,6 +124,8 @@ class Cmx865aModel:
         mode = self._rx_mode >> 12
         if audio:
             self._heard_at = self._now
+        if gain_db := _gain_db(self._rx_mode):
+            audio = scale(audio, 10 ** (gain_db / 20))
         if self._now - self._heard_at > _TAIL_MS:
             self._energy.on, self._keys.key = False, ""
         elif self._demodulator:
@@ -163,7 +169,7 @@ class Cmx865aModel:
         if not tones:
             self._modulator = None
         elif not self._modulator or word >> 9 != self._tx_mode >> 9:
-            self._modulator = fsk.Modulator(tones, _FSK_DBM0 + 1.5 * ((word >> 9 & 7) - 7))
+            self._modulator = fsk.Modulator(tones, _FSK_DBM0 + _gain_db(word))
         self._tx_mode: int = word
         self._holding = None
         self._shifter: list[int] = []
