@@ -1,6 +1,6 @@
 """Simulated installations for tests."""
 
-from tipring._link import frame
+from tipring._line.frame_log import frame_name
 from tipring_tools._sim.smsc import SmscCore
 from tipring_tools._sim.world import MOBILE, PHONE, World, write_settings
 
@@ -14,8 +14,8 @@ def installation(folder, kind="exchange", chip=None, start=True, **tables):
     world.frames = []
 
     def observe(event, fields):
-        if event == "frame":
-            kind = frame.NAMES.get(int(fields["frame"][:2], 16) & 0x7F)
+        if event in ("frame", "opening"):
+            kind = frame_name(fields["protocol"], bytes.fromhex(fields["frame"]))
             world.frames.append((fields["from"], "damaged" if fields.get("damaged") else kind))
 
     world.log.observers.append(observe)

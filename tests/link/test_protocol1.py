@@ -4,10 +4,10 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from tipring._line.ear import Ear
-from tipring._link import frame
+from tests.link.peer import Peer
+from tipring._link import frame, link
 from tipring._link import protocol1 as p1
-from tipring._link.framer import CARRIER, LEADER, OCTET
+from tipring._link.framer import LEADER, OCTET
 
 EST, REL = "93006d", "94006c"
 SUBMIT = "911221020781528654f200f10745623528253e0134"
@@ -15,58 +15,24 @@ ACK, NACK = "9502000069", "960300d30094"
 BAD_CHECKSUM = "9201016c"
 
 
-class Peer:
-    """Drives one link, and records what it says with the time."""
-
-    def __init__(self, answering, collect=False):
-        self.now = 0
-        self.link = p1.Link(p1.Timers(), answering, 0, collect)
-        self.ear = Ear()
-        self.sent, self.events = [], []
-
-    def wait(self, ms):
-        for self.now in range(self.now + 1, self.now + ms + 1):
-            for kind, octets in self.link.poll(self.now, self.ear.busy()):
-                if kind == p1.SEND:
-                    self.sent.append((self.now, octets.hex()))
-                    self.link.sent(self.now)
-                elif kind != p1.HEARD:
-                    self.events.append((kind, octets.hex()))
-        return self
-
-    def hear(self, kind, value):
-        if heard := self.ear.hear(self.now, kind, value):
-            self.link.hear(self.now, heard.octets, heard.cause)
-
-    def says(self, octets):
-        self.hear(LEADER, 0)
-        for octet in bytes.fromhex(octets):
-            self.hear(OCTET, octet)
-        self.hear(CARRIER, 0)
-        return self.wait(200)
-
-    def frames(self):
-        return [octets for _, octets in self.sent]
-
-
 def answering():
-    return Peer(answering=True).wait(400)
+    return Peer(p1, answering=True).wait(400)
 
 
 def calling(tpdu=b"\x04"):
-    peer = Peer(answering=False).says(EST)
+    peer = Peer(p1, answering=False).says(EST)
     peer.link.send_data(tpdu)
     return peer.wait(10)
 
 
 def test_a_submit_with_t10_and_t11():
     peer = answering().says(SUBMIT)
-    assert peer.events == [(p1.RECEIVED, SUBMIT[4:-2])]
+    assert peer.events == [(link.RECEIVED, SUBMIT[4:-2])]
     peer.link.answer(True, bytes.fromhex("01005021106131334a"))
     peer.wait(1).says(REL)
     assert peer.frames() == [EST, "950901005021106131334ad1"]
-    assert peer.sent[0][0] == 300 and peer.link.outcome == p1.RELEASED
-    assert peer.events[-1][0] == p1.CONFIRMED
+    assert peer.sent[0][0] == 300 and peer.link.outcome == link.RELEASED
+    assert peer.events[-1][0] == link.CONFIRMED
 
 
 def test_t11_passes_before_each_frame():
@@ -86,7 +52,7 @@ def test_a_frame_that_has_begun_outlasts_t12():
     peer.hear(LEADER, 0)
     for octet in bytes.fromhex(SUBMIT):
         peer.wait(9).hear(OCTET, octet)
-    assert peer.wait(1).events == [(p1.RECEIVED, SUBMIT[4:-2])]
+    assert peer.wait(1).events == [(link.RECEIVED, SUBMIT[4:-2])]
 
 
 @pytest.mark.parametrize(
@@ -105,28 +71,28 @@ def test_one_repeat_after_error_and_then_release():
 
 @pytest.mark.parametrize("ack", [ACK, "95006b", "910200006d", "950901005021106131334ad1"])
 def test_every_known_acknowledgement_counts(ack):
-    assert [kind for kind, _ in calling().says(ack).events] == [p1.READY, p1.ACKED, p1.READY]
+    assert [kind for kind, _ in calling().says(ack).events] == [link.READY, link.ACKED, link.READY]
 
 
 def test_nack_carries_its_report():
-    assert (p1.REFUSED, "00d300") in calling().says(NACK).events
+    assert (link.REFUSED, "00d300") in calling().says(NACK).events
 
 
 def test_our_own_echo_is_ignored():
     peer = calling(b"\0\0").says("910200006d")
-    assert [kind for kind, _ in peer.events] == [p1.READY]
+    assert [kind for kind, _ in peer.events] == [link.READY]
     assert answering().says(EST).frames() == [EST]
 
 
 def test_segments_are_acknowledged_and_joined():
     peer = answering().says(frame.encode(0x11, b"ab").hex()).says(frame.encode(0x91, b"cd").hex())
-    assert peer.frames() == [EST, "95006b"] and peer.events == [(p1.RECEIVED, b"abcd".hex())]
+    assert peer.frames() == [EST, "95006b"] and peer.events == [(link.RECEIVED, b"abcd".hex())]
 
 
 def test_a_tpdu_over_176_octets_goes_in_segments():
     peer = calling(bytes(177)).says("95006b").says(ACK)
     assert [octets[:4] for octets in peer.frames()] == ["11b0", "9101"]
-    assert [kind for kind, _ in peer.events].count(p1.ACKED) == 1
+    assert [kind for kind, _ in peer.events].count(link.ACKED) == 1
 
 
 def test_noise_is_not_answered_for_ever():
@@ -137,13 +103,13 @@ def test_noise_is_not_answered_for_ever():
 
 
 def test_a_voice_gets_no_error_tone():
-    assert Peer(answering=False).says("a7c3f01e").sent == []
+    assert Peer(p1, answering=False).says("a7c3f01e").sent == []
 
 
 def test_a_late_release_does_not_confirm_the_ack():
     peer = answering().says(SUBMIT)
     peer.link.answer(True, b"")
-    assert p1.CONFIRMED not in [kind for kind, _ in peer.wait(3500).says(REL).events]
+    assert link.CONFIRMED not in [kind for kind, _ in peer.wait(3500).says(REL).events]
 
 
 frames = st.builds(frame.encode, st.sampled_from([0x11, *range(0x91, 0x98)]), st.binary(max_size=4))
@@ -151,14 +117,14 @@ frames = st.builds(frame.encode, st.sampled_from([0x11, *range(0x91, 0x98)]), st
 
 @given(st.booleans(), st.booleans(), st.lists(st.binary(max_size=8) | frames, max_size=12))
 def test_whatever_is_heard_the_call_ends(answers, collect, bursts):
-    peer = Peer(answers, collect)
+    peer = Peer(p1, answers, collect)
     seen = 0
     for burst in [bytes.fromhex(EST), *bursts, *[b""] * 30]:
         peer.says(burst.hex())
         for kind, _ in peer.events[seen:]:
-            if kind == p1.RECEIVED:
+            if kind == link.RECEIVED:
                 peer.link.answer(True, b"")
-            elif kind == p1.READY:
+            elif kind == link.READY:
                 peer.link.release()
         seen = len(peer.events)
     assert peer.link.outcome

@@ -1,12 +1,14 @@
-"""One connected call: the data link, joined to a port below and a session above."""
+"""One connected call: the data link that the peer speaks, joined to a port below and a session above."""
 
-from .._link import frame, protocol1
-from .._link.protocol1 import Link, Timers
+from .._link import frame, link, protocol1, protocol2
+from .._link import protocol2_messages as messages
 from .._log import Log
 from .._settings import LineSettings
 from . import port
 from .ear import Ear, Heard
+from .frame_log import FrameLog
 from .line import Session
+from .transfer import Transfer
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -15,99 +17,130 @@ if TYPE_CHECKING:
 _LAST_MESSAGE_MS = 120_000  # no further message is begun after this
 _MAX_CALL_MS = 150_000
 _NEXT_MESSAGE_MS = 40  # lets the centre see an answer before it is asked for more; T11 is longer anyway
+_OTHER_OPENING_MS = 2000  # of silence; a Protocol 2 phone waits 7.5 s for its opening
+_LINKS = {1: protocol1.Link, 2: protocol2.Link}
+_ONLY_IN_1 = [kind | frame.COMPLETE for kind in (frame.EST, frame.REL, frame.ACK, frame.NACK)]
+_ONLY_IN_2 = (messages.INFO_MO, messages.INFO_MO | messages.MORE, messages.REL)
+
+
+def _protocol_of(heard: Heard) -> int:
+    """0 if the burst does not tell. The type goes before the seizure, which noise can hide."""
+    if heard.octets and not heard.cause:
+        if heard.octets[0] in _ONLY_IN_1:
+            return 1
+        return 2 if heard.seizure or heard.octets[0] in _ONLY_IN_2 else 1
+    return 2 if heard.seizure else 0
 
 
 class Call:
     def __init__(
         self, line: port.Port, session: Session, answering: bool, settings: LineSettings, log: Log, now: int
     ) -> None:
-        timers = Timers(
+        self._timers = link.Timers(
             t10=settings.t10_ms, t11=settings.t11_ms, t12=settings.t12_ms, call_back=settings.call_back_ms
         )
-        self.link = Link(timers, answering, now, session.collect)
         self._port = line
         self._session = session
+        self._answering = answering
         self._log = log
-        self._began = now
-        self._name = settings.name
-        self._last_message_at = now + _LAST_MESSAGE_MS
-        self._ready_at: int | None = None
-        self._hurried = self._sending = self._advised = False
+        self._frames = FrameLog(log, settings.name, session.phone is not None)
         self._ear = Ear()
         self._quality: dict[str, Any] | None = None  # of the burst in hand
-        log.count("calls")
-        self._number = log.counters["calls"]
+        self._began = now
+        self._ready_at: int | None = None
+        self._hurried = self._sending = False
+
+        pinned = session.phone.protocol if session.phone else ""
+        self._expected = int(pinned or settings.protocol or 1)
+        self._settled = False  # the peer's protocol is known
+        # In a call-back, silence has a meaning of its own.
+        self._tries_other = answering and session.phone is not None and not (pinned or session.collect)
+        self._opened_at: int | None = None
+        self._speak(self._expected, now)
 
     def hurry(self) -> None:
         """Begin no further message."""
         self._hurried = True
 
+    def keep_protocol(self) -> None:
+        """Be deaf to the other protocol, as a telephone is."""
+        self._settled, self._tries_other = True, False
+
     def hear(self, at: int, kind: str, value: "Any") -> None:
         if kind == port.DONE:
-            self._sending = False
+            self._sending, self._opened_at = False, at
             self._ear.reset()
             self.link.sent(at)
         elif not self._sending:
             self._take(self._ear.hear(at, kind, value), at)
 
-    def _take(self, heard: Heard | None, at: int) -> None:
-        if heard:
-            self._quality = heard.quality
-            self.link.hear(at, heard.octets, heard.cause)
-
     def poll(self, now: int) -> str:
         """The outcome, once the call is over."""
         self._take(self._ear.poll(now), now)
+        silent_ms = 0 if self._opened_at is None or self._ear.busy() else now - self._opened_at
+        if self._tries_other and silent_ms >= _OTHER_OPENING_MS:
+            self._tries_other = False
+            self._speak(3 - self.link.PROTOCOL, now - self._timers.t10)
         for kind, octets in self.link.poll(now, self._ear.busy()):
             self._act(kind, octets, now)
         if self._ready_at is not None and now >= self._ready_at and not self.link.outcome:
             self._ready_at = None
-            tpdu = None if self._hurried or now >= self._last_message_at else self._session.next_tpdu()
-            if tpdu is None:
+            enough = self._hurried or now - self._began >= _LAST_MESSAGE_MS
+            message = None if enough else self._transfer.next_tpdu()
+            if message is None:
                 self.link.release()
             else:
-                self.link.send_data(tpdu)
+                self.link.send_data(message)
         return self.link.outcome or ("the call took too long" if now - self._began > _MAX_CALL_MS else "")
 
+    def _speak(self, protocol: int, now: int) -> None:
+        self.link: link.Link = _LINKS[protocol](self._timers, self._answering, now, self._session.collect)
+        self._transfer = self._session if protocol == 1 else Transfer(self._session, self._log)
+
+    def _take(self, heard: Heard | None, at: int) -> None:
+        if heard is None:
+            return
+        if heard.seizure and heard.cause and not self.link.established:
+            heard.octets, heard.cause = b"", 0  # the opening, and noise as its carrier died
+        if not self._settled:
+            self._follow(heard, at)
+        self._quality = heard.quality
+        self.link.hear(at, heard.octets, heard.cause)
+
+    def _follow(self, heard: Heard, at: int) -> None:
+        """Until the peer has sent something intact, each burst may change the protocol."""
+        if self._answering and not heard.cause and heard.octets in (b"", protocol1.Link.OPENING):
+            return  # the echo of an opening of ours
+        protocol = _protocol_of(heard)
+        self._tries_other = False
+        if protocol and protocol != self.link.PROTOCOL:
+            self._speak(protocol, at)
+            if self._answering:
+                self.link.skip_opening(at)
+        self._settled = not heard.cause and (self._answering or heard.octets == self.link.OPENING)
+        if self._settled and protocol != self._expected:
+            self._log.warning(
+                f'the other side speaks Protocol {protocol}; set protocol = "{protocol}" for it or its line'
+            )
+
     def _act(self, kind: str, octets: bytes, now: int) -> None:
-        link, session = self.link, self._session
-        if kind == protocol1.SEND:
+        transfer, protocol = self._transfer, self.link.PROTOCOL
+        if kind == link.SEND:
             self._sending = True
-            self._port.send(octets)
-            self._trace("sent", octets)
-        elif kind == protocol1.HEARD:
-            self._trace("heard", octets)
-        elif kind == protocol1.DAMAGED:
-            self._log.count("frames damaged")
-            self._log.warning(f"heard a damaged frame of {len(octets)} octets")
-            self._tell(False, octets, {"damaged": True})
-        elif kind == protocol1.READY:
+            if protocol == 1:
+                self._port.send(octets)
+            else:
+                step = (port.FSK, octets.hex(), port.V23, protocol2.SEIZURE_BITS, protocol2.MARK_BITS)
+                self._port.perform([step])
+            self._frames.sent(protocol, octets)
+        elif kind in (link.HEARD, link.DAMAGED):
+            self._frames.heard(protocol, octets, kind == link.DAMAGED, self._quality)
+        elif kind == link.READY:
+            self._settled = True
             self._ready_at = now + _NEXT_MESSAGE_MS
-        elif kind == protocol1.RECEIVED:
-            link.answer(*session.receive(octets))
-        elif kind in (protocol1.ACKED, protocol1.REFUSED):
-            session.answered(kind == protocol1.ACKED, octets)
-        elif kind == protocol1.CONFIRMED:
-            session.confirmed()
-
-    def _trace(self, verb: str, octets: bytes) -> None:
-        self._log.count("frames " + verb)
-        name = frame.NAMES.get(octets[0] & ~frame.COMPLETE, "an unknown frame")
-        self._log.debug(f"{verb} {name}, {octets[1]} octets of payload")
-        self._tell(verb == "sent", octets, {})
-
-    def _tell(self, ours: bool, octets: bytes, fields: dict[str, object]) -> None:
-        side = "centre" if ours == (self._session.phone is not None) else "phone"
-        fields.update({"line": self._name, "call": self._number, "from": side})
-        fields.update({"protocol": 1, "frame": octets.hex()})
-        if self._quality and not ours:
-            fields["quality"] = self._quality
-            self._log_quality(self._quality)
-        self._log.tell("frame", fields)
-
-    def _log_quality(self, quality: "dict[str, Any]") -> None:
-        level, snr, offset = quality["level_dbm0"], quality["snr_db"], 100 * quality["offset"]
-        self._log.info(f"frame at {level:.1f} dBm0, SNR {snr:.1f} dB, tones {offset:+.1f} %")
-        if quality["advice"] and not self._advised:
-            self._advised = True
-            self._log.warning(quality["advice"])
+        elif kind == link.RECEIVED:
+            self.link.answer(*transfer.receive(octets))
+        elif kind in (link.ACKED, link.REFUSED):
+            transfer.answered(kind == link.ACKED, octets)
+        elif kind == link.CONFIRMED:
+            transfer.confirmed()

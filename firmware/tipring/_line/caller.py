@@ -2,9 +2,10 @@
 
 from .._link import caller_id
 from .._link.caller_id import CallerId, CallerIdError
-from .._link.framer import Framer
 from .._log import Log
 from . import port
+from .ear import Ear
+from .frame_log import tell_caller_id
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -16,16 +17,19 @@ _MAX_KEYS = 48
 
 
 class CallerIdReader:
-    def __init__(self, log: Log) -> None:
+    def __init__(self, log: Log, line: str) -> None:
+        self._line = line
         self._log = log
-        self._framer = Framer()
+        self._ear = Ear()
         self._keys = ""
         self._key_at = 0
 
     def busy(self) -> bool:
-        return self._framer.busy()
+        return self._ear.busy()
 
     def hear(self, at: int, kind: str, value: "Any") -> CallerId | None:
+        if kind == port.CALLER:
+            return CallerId(**value)
         try:
             return self._key(at, value) if kind == port.KEY else self._fsk(at, kind, value)
         except CallerIdError as error:
@@ -38,11 +42,12 @@ class CallerIdReader:
         self._keys, self._key_at = "" if key in "C#" else keys, at
         return None if self._keys else caller_id.decode_dtmf(keys)
 
-    def _fsk(self, at: int, kind: str, value: int) -> CallerId | None:
-        self._framer.poll(at)  # forgets a burst that never ended
-        burst = self._framer.hear(at, kind, value)
-        if burst is None or burst.octets[0] not in caller_id.TYPES:
+    def _fsk(self, at: int, kind: str, value: "Any") -> CallerId | None:
+        self._ear.poll(at)  # forgets a burst that never ended
+        burst = self._ear.hear(at, kind, value)
+        if burst is None or not burst.octets or burst.octets[0] not in caller_id.TYPES:
             return None
+        tell_caller_id(self._log, self._line, burst.octets, bool(burst.cause))
         if burst.cause:
             raise CallerIdError("it was damaged on the line")
         caller = caller_id.decode(burst.octets)

@@ -7,6 +7,7 @@ from .._log import Log
 from .._settings import LineSettings, Settings
 from . import line, port
 from .caller import MODES, CallerIdReader
+from .frame_log import NO_CALLER_ID, NOT_ANSWERED
 from .line import Session
 from .port_line import IDLE, RING_GAP_MS, PortLine
 from .progress import Progress
@@ -33,7 +34,7 @@ class ExchangeLine(PortLine):
         self, settings: LineSettings, every: Settings, wire: port.Port, answer: "Switchboard", log: Log
     ) -> None:
         super().__init__(settings, every, wire, answer, log)
-        self._reader = CallerIdReader(log)
+        self._reader = CallerIdReader(log, settings.name)
         self._forget_call()
         self._ringing = False
 
@@ -74,7 +75,7 @@ class ExchangeLine(PortLine):
             self._decide(self._caller)
         elif at - self._alerted_at > RING_GAP_MS and not self._ringing:
             if not self._caller:
-                self._log.count("calls without caller ID")
+                self._log.count(NO_CALLER_ID)
                 self._log.warning("a call rang without caller ID; check the line's caller_id setting")
             self.state = IDLE
             self._forget_call()
@@ -92,7 +93,7 @@ class ExchangeLine(PortLine):
             self._begin("answering", self._call_in(session), session)
             return
         self._declined = True
-        self._log.count("calls not answered")
+        self._log.count(NOT_ANSWERED)
         absent = "withheld" if caller.absent == caller_id.WITHHELD else "unavailable"
         why = f"{number} is no subscriber" if number else f"the caller's number is {absent}"
         self._log.info(f"not answering: {why}")

@@ -1,6 +1,6 @@
 """The seam between call control and whoever has messages to carry."""
 
-from .._link.protocol1 import RELEASED
+from .._link.link import RELEASED
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -35,6 +35,13 @@ class Session:
         """None ends the call."""
         return None
 
+    def following(self) -> list[bytes]:
+        """The parts of the same text that come after the last `next_tpdu`, which Protocol 2 joins to it."""
+        return []
+
+    def include(self, count: int) -> None:
+        """The next `answered` holds for this many of those parts as well."""
+
     def answered(self, accepted: bool, report: bytes) -> None:
         """The peer's ACK or NACK of the last `next_tpdu`."""
 
@@ -43,7 +50,7 @@ class Session:
         raise NotImplementedError
 
     def confirmed(self) -> None:
-        """The peer is known to have got the last ACK."""
+        """The peer is known to have got the last ACK, and with it those of the text's earlier parts."""
 
     def ended(self, outcome: str) -> None:
         """Always called, once."""

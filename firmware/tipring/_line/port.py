@@ -11,6 +11,7 @@ RING = "ring"  # bool: the exchange rings
 LOOP = "loop"  # bool: the phone, joined to the exchange, draws current
 HOOK = "hook"  # bool: the phone, joined to us, draws current; this also cuts a performance short
 KEY = "key"  # str: a DTMF key
+CALLER = "caller"  # dict of number and absent, from a port that reads caller ID itself
 TONE = "tone"  # bool: a call-progress tone
 DONE = "done"  # a performance is over
 OVERFLOW = "overflow"  # an octet was not read in time

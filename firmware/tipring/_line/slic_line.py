@@ -39,7 +39,9 @@ class SlicLine(PortLine):
             self._begin("setting the lamp", self._send_lamp(self._wanted_lamp), None)
 
     def _cut(self) -> str:
-        return line.HUNG_UP if self.state == IN_A_CALL and not self._handset.lifted else ""
+        if self.state != IN_A_CALL or self._handset.lifted:
+            return ""
+        return (self._call.link.parting if self._call else "") or line.HUNG_UP
 
     def _dialled_extra(self) -> str | None:
         """The digits after the centre's number; None unless that is what has been dialled."""

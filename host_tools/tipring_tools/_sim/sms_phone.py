@@ -40,12 +40,21 @@ class _Terminal(Session):
     def __init__(self, phone: "SmsPhone", sending: bool) -> None:
         self._owner = phone
         self._sending = sending
+        self._included = 0
 
     def next_tpdu(self) -> bytes | None:
         return self._owner.outbox[0] if self._sending and self._owner.outbox else None
 
+    def following(self) -> list[bytes]:
+        submit = tpdu.decode(self._owner.outbox[0], from_phone=True)
+        _, total, index = isinstance(submit, tpdu.Submit) and submit.ud.concat() or (0, 1, 1)
+        return self._owner.outbox[1 : 1 + total - index]
+
+    def include(self, count: int) -> None:
+        self._included = count
+
     def answered(self, accepted: bool, report: bytes) -> None:
-        self._owner.outbox.pop(0)
+        del self._owner.outbox[: 1 + self._included]
         self._owner.answers.append(0 if accepted else tpdu.failure_cause(report))
         self._sending = accepted and not self._owner.one_a_call
 
@@ -71,7 +80,7 @@ class SmsPhone(Phone):
     ) -> None:
         super().__init__(number, pair, method, trace)
         self.send_number, self.receive_number = centre + subaddress, centre
-        self.link = LineSettings(name=number, kind="phone", protocol="1")  # its timers
+        self.link = LineSettings(name=number, kind="phone", protocol="1")  # its protocol and timers
         self.level_dbm0 = -13.5
         self.answers_calls = True
         self.calls_back = False
@@ -108,6 +117,7 @@ class SmsPhone(Phone):
         """The data link, on a call that is connected or on its way."""
         modem, ear = _Modem(self), Demodulator()
         call = Call(modem, session, answering, self.link, Log(lambda *_: None), self.now)
+        call.keep_protocol()
         until = self.now + _EST_WAIT_MS
         while not (outcome := call.poll(self.now)) and (call.link.established or self.now < until):
             if modem.sounds:

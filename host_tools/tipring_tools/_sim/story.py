@@ -5,6 +5,8 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
+from tipring._link import protocol2_tpdus
+from tipring._linux.frame_words import describe_frame
 from tipring._log import printable
 from tipring._sms import segments
 
@@ -53,16 +55,24 @@ class Story:
         self._echo(ladder.heading())
         world.start().run(1)
         phone.send(MOBILE, text, report=True)
-        parts = len(phone.outbox)
-        world.run(_LIMIT_S, lambda: len(phone.reports) == parts and phone.texts() and world.is_idle())
+        reports, texts = [0] * len(phone.outbox), [REPLY]
+        if phone.link.protocol == "2":  # it carries Latin-1, and its report is a text
+            text, reports = protocol2_tpdus.text_of([segments.from_text(text)]), []
+            texts.insert(0, f"Your text to 00{MOBILE[1:]}: delivered.")
+        world.run(
+            _LIMIT_S,
+            lambda: (
+                (len(phone.reports), len(phone.texts())) == (len(reports), len(texts)) and world.is_idle()
+            ),
+        )
         world.close()
 
         arrived = segments.join([part.data for part in self.smsc.submitted]) if self.smsc.submitted else None
         if arrived != text:
             return "the text did not reach the SMSC as it was sent"
-        if [report.st for report in phone.reports] != [0] * parts:
+        if [report.st for report in phone.reports] != reports:
             return "the phone got no report that its text was delivered"
-        if [content for _, content in phone.texts()] != [REPLY]:
+        if [content for _, content in phone.texts()] != texts:
             return "the reply did not reach the phone"
         self._echo(f'\nThe mobile {MOBILE} got "{printable(text)}" from the phone {PHONE}.')
         self._echo(f'The phone got the status report, and the reply "{REPLY}"')
@@ -86,9 +96,9 @@ class Story:
             self._rung(True, True, words)
 
     def _on_frame(self, event: str, fields: dict[str, Any]) -> None:
-        if event == "frame":
-            from_phone = fields["from"] == "phone"
-            self._rung(True, from_phone, ladder.describe_frame(bytes.fromhex(fields["frame"]), from_phone))
+        if event in ("frame", "opening"):
+            from_phone, octets = fields["from"] == "phone", bytes.fromhex(fields["frame"])
+            self._rung(True, from_phone, describe_frame(octets, from_phone, fields["protocol"]))
 
     def _watch_unit(self, now: int) -> None:
         """What the unit does to the line is read from the board and the phone, not from the firmware."""

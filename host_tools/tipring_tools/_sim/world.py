@@ -93,7 +93,9 @@ class Premises:
                 pair = self.board.phone
             else:
                 pair = self.exchange.add(phone.number)
-            self.phones.append(SmsPhone(phone.number, pair, line.caller_id, trace, centre, phone.subaddress))
+            sms_phone = SmsPhone(phone.number, pair, line.caller_id, trace, centre, phone.subaddress)
+            sms_phone.link.protocol = phone.protocol or line.protocol
+            self.phones.append(sms_phone)
 
     def step(self, now: int) -> None:
         self.exchange.step(now)
