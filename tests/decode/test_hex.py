@@ -90,6 +90,7 @@ def test_no_vector_that_is_cut_short_passes_for_another_tpdu(decode, tmp_path):
         ["93", "00", "6D"],
         ["SMS", "TX", "93", "00"],
         ["    -- SMS RX 93 00 6D"],
+        ["-- SMS RX 93 00 6D"],
         ["[Mar 14 09:26:24] VERBOSE[812][C-00000001] app_sms.c: SMS TX 93 00"],
         ["\x1b[1;30m    -- \x1b[0mSMS RX 93 00 6D"],
     ],

@@ -50,6 +50,9 @@ def test_every_asterisk_recording_decodes_to_its_manifest(decode):
         for found, true in zip(result.objects, file["frames"]):
             assert true["start_s"] - 0.4 < found["start"] < true["start_s"] + 0.02
             assert (found["time"] or "").startswith(true.get("message", {}).get("scts", ""))
+        for found, message in zip(result.objects, messages):
+            assert found["concat"] == (list(bytes.fromhex(message.get("udh_hex") or "")[2:]) or None)
+            assert found["details"].get("data") == message.get("data_hex")
 
 
 @pytest.mark.parametrize(
@@ -134,6 +137,31 @@ def test_level_noise_and_offset_are_those_of_the_recording(decode, wav):
 
 def test_both_sides_in_one_channel(decode, wav):
     assert decode(save(wav, samples() + samples("p1_submit.centre"))).values("kind", "from") == CALL
+
+
+@pytest.mark.parametrize("channels", [1, 2])
+def test_a_late_echo_is_no_second_frame(decode, wav, channels):
+    centre = np.pad(samples("p1_submit.centre"), (0, 1200))
+    heard = np.pad(samples(), (0, 1200)) + 0.1 * np.roll(centre + np.pad(samples(), (0, 1200)), 960)
+    sound = np.stack([heard, centre], axis=1) if channels == 2 else heard + centre
+    assert decode(save(wav, sound)).values("kind", "from") == CALL
+
+
+def test_a_frame_that_is_sent_twice_is_shown_twice(decode, wav):
+    release = [*fsk.modulate(fsk.burst_bits(bytes.fromhex("94006c"))), *[0] * 800]
+    assert decode(save(wav, release * 2)).values("kind") == ["REL", "REL"]
+
+
+def test_protocol_2_with_a_side_in_each_channel(wav):
+    save(wav, np.stack([samples("p2_deliver.phone"), samples("p2_deliver.centre")], axis=1))
+    headings = [line for line in tipring("decode", wav).stdout.splitlines() if not line.startswith(" ")]
+    assert [heading.split("  ")[-1] for heading in headings] == [
+        "phone: Protocol 2's opening signal",
+        "centre: INFO_MT from 07700900247",
+        "phone: ACK1",
+        "centre: REL",
+        "phone: ACK1",
+    ]
 
 
 def test_stereo_in_opposite_phase(decode, wav):

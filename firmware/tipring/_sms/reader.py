@@ -27,7 +27,9 @@ class Reader:
     def take(self, count: int, field: str) -> bytes:
         left = self.left()
         if count > left:
-            raise TpduError(f"{self._name} ends inside {field}: {count} octets needed, {left} present")
+            raise TpduError(
+                f"{self._name} ends inside {field}: {count} octet{'s' * (count > 1)} needed, {left} present"
+            )
         self._at += count
         return self._octets[self._at - count : self._at]
 

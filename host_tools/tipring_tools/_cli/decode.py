@@ -91,7 +91,13 @@ def _decode(argument: str, reader: Reader, printer: _Printer, plot: str | None) 
         raise Failure(f"{name}: no frame was heard; --plot FILE shows what the recording holds")
 
 
-@click.command("decode")
+class _Command(click.Command):
+    def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
+        """Asterisk's log lines begin with "-- ", which is no option."""
+        return super().parse_args(ctx, [" " + arg if arg.startswith("-- ") else arg for arg in args])
+
+
+@click.command("decode", cls=_Command)
 @click.option("--from", "sender", type=click.Choice([PHONE, CENTRE]), help="Who sent it. Default: inferred.")
 @click.option("--tpdu", "bare", is_flag=True, help="Hex is a bare TPDU, not a whole frame.")
 @click.option("--json", "as_json", is_flag=True, help="Print one JSON object a line.")
@@ -100,7 +106,7 @@ def _decode(argument: str, reader: Reader, printer: _Printer, plot: str | None) 
 def command(
     sender: str | None, bare: bool, as_json: bool, plot: str | None, arguments: tuple[str, ...]
 ) -> None:
-    """Show the frames, texts and caller ID in a recording, a capture or hex.
+    """Show the frames and texts in a recording, a capture or hex.
 
     INPUT is a WAV file, a capture file, an Asterisk log, hex, or - for one hex input a line.
 

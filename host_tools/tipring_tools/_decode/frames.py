@@ -10,7 +10,7 @@ from tipring._sms.reader import TpduError
 from tipring._sms.user_data import UserData
 
 from . import tpdus
-from .entry import CALLER_ID, CENTRE, CUT, DAMAGED, FRAME, PHONE, TPDU, Entry
+from .entry import ASIDE, CALLER_ID, CENTRE, CUT, DAMAGED, FRAME, PHONE, TPDU, Entry
 
 _ERRORS = (frame.FrameError, TpduError, p2.MessageError, caller_id.CallerIdError)
 _INFO = (p2.INFO_MO, p2.INFO_MT, p2.INFO_STA)
@@ -215,7 +215,7 @@ def infer_senders(entries: list[Entry]) -> None:
     opposite: dict[str | None, str] = {PHONE: CENTRE, CENTRE: PHONE}
     caller, opening = None, None
     for entry in entries:
-        if entry.kind == "EST":
+        if entry.kind == "EST" or (entry.form == ASIDE and entry.protocol == 2):
             caller, opening = None, entry
         elif entry.sender and entry.kind in ("DATA", "INFO_MO", "INFO_MT"):
             if opening:

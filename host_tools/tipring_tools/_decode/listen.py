@@ -20,6 +20,7 @@ _QUIET_PEAK = 1000  # a recording below this is turned up, since its gain says n
 _SHORTEST_CALLER_ID = RATE // 6
 _KEY_STEP = RATE // 50
 _KEY_GAP_S = 1.0  # a longer pause ends a string of keys
+_ECHO_S, _ECHO_LOSS_DB = 0.5, 6  # the latest and the loudest that an echo is
 
 
 def _receive(samples: Samples, tones: tuple[int, int], first: int = 0) -> list[Reception]:
@@ -120,7 +121,7 @@ def _merit(entry: Entry) -> tuple[bool, bool, float]:
     )
 
 
-def _is_echo(entry: Entry, other: Entry) -> bool:
+def _is_same_burst(entry: Entry, other: Entry) -> bool:
     """Whether both are one burst, heard in two channels or with two pairs of tones."""
     worse, better = map(_signal, sorted((entry, other), key=_merit))
     overlap = min(worse.end, better.end) - max(worse.start, better.start)
@@ -133,6 +134,14 @@ def _is_echo(entry: Entry, other: Entry) -> bool:
     return entry.octets == other.octets or not both_intact
 
 
+def _is_echo(entry: Entry, earlier: Entry) -> bool:
+    """A frame that is really sent again is as loud as it was."""
+    late, early = _signal(entry), _signal(earlier)
+    if late.level_dbm0 is None or early.level_dbm0 is None or entry.octets != earlier.octets:
+        return False
+    return late.end - early.end < _ECHO_S and late.level_dbm0 < early.level_dbm0 - _ECHO_LOSS_DB
+
+
 def listen(channels: list[Samples]) -> list[Entry]:
     """In the order in which they were heard."""
     heard = []
@@ -140,7 +149,9 @@ def listen(channels: list[Samples]) -> list[Entry]:
         heard += _listen(samples, number if len(channels) > 1 else None)
     kept: list[Entry] = []
     for entry in sorted(heard, key=lambda entry: _signal(entry).start):
-        if kept and _is_echo(entry, kept[-1]):
+        if any(_is_echo(entry, earlier) for earlier in kept[-4:]):
+            continue
+        if kept and _is_same_burst(entry, kept[-1]):
             entry = max(kept.pop(), entry, key=_merit)
         kept.append(entry)
     return kept

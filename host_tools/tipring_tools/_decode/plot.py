@@ -47,7 +47,7 @@ def _mark(axes: Axes, entries: list[Entry], label_s: float) -> None:
         axes.add_patch(
             Rectangle((start, 0), end - start, _TOP_HZ, fill=False, edgecolor=colour, linewidth=1.5)
         )
-        label = title(entry) + ("" if entry.signal.snr_db is None else f", {entry.signal.snr_db:.0f} dB")
+        label = title(entry) + ("" if entry.signal.snr_db is None else f", SNR {entry.signal.snr_db:.0f} dB")
         row = next((row for row, free in enumerate(free_from) if free <= start), None)
         if row is not None:
             free_from[row] = start + (len(label) + 2) * label_s
