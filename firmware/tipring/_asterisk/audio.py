@@ -25,7 +25,8 @@ class Audio:
     def poll(self, now: int) -> "list[Event]":
         raise NotImplementedError
 
-    def perform(self, leg: int, steps: "Sequence[Step]") -> None:
+    def perform(self, leg: int, steps: "Sequence[Step]", at: int) -> None:
+        """Begin at the time `at`, to the sample, or as soon after it as can be."""
         raise NotImplementedError
 
     def hang_up(self, leg: int, outcome: str) -> None:

@@ -15,6 +15,7 @@ if TYPE_CHECKING:
 # OriginateResponse's Reason, which is the channel's last control frame
 _HUNG_UP, _RINGING, _ANSWERED, _BUSY, _CONGESTION = "1", "3", "4", "5", "8"
 _CONNECT_MS = 5000  # for Asterisk to report, or to connect once the phone has answered
+_LEAD_MS = 30  # a frame is ordered this early: a packet's length, and the way to the audio process
 
 
 class Origination:
@@ -71,22 +72,28 @@ class Connection(port.Port):
     def join(self, wire: audio.Audio, leg: int, settings: LineSettings, log: Log, now: int) -> None:
         self.leg = leg
         self._wire = wire
-        self._call = Call(self, self.session, self.origination is None, settings, log, now)
+        self._now = now
+        early = LineSettings(**settings.__dict__)
+        early.t10_ms, early.t11_ms = settings.t10_ms - _LEAD_MS, settings.t11_ms - _LEAD_MS
+        self._call = Call(self, self.session, self.origination is None, early, log, now)
         self._open_by = now + settings.t12_ms
         self._hurry_at = now + 800 * settings.max_call_s
         self._end_at = now + 1000 * settings.max_call_s
 
     def perform(self, steps: "Sequence[port.Step]") -> None:
-        self._wire.perform(self.leg, steps)
+        self._wire.perform(self.leg, steps, self._now + _LEAD_MS)
 
     def hear(self, at: int, kind: str, value: "Any") -> str:
         """The outcome, once the call is over."""
         if kind == audio.CLOSED:
-            return line.LINE_FAULT if value else line.HUNG_UP if self._call.link.established else line.PERSON
+            link = self._call.link
+            cut = line.LINE_FAULT if value else line.HUNG_UP if link.established else line.PERSON
+            return link.outcome or link.parting or cut
         self._call.hear(at, kind, value)
         return self.tick(at)
 
     def tick(self, now: int) -> str:
+        self._now = now
         if now >= self._hurry_at:
             self._call.hurry()
         outcome = self._call.poll(now)

@@ -1,12 +1,14 @@
 """One AudioSocket connection, with its soft modem."""
 
+from .._line import port
 from .._line.soft_modem import GAP_MS, PER_MS, SoftModem, to_pcm, to_samples
 from .._upstream.stream import Stream
 from . import audio, audiosocket
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from .._line.port import Event
+    from collections.abc import Sequence
+
     from .._linux.failed_calls import Tape
 
 PACKET_MS = 20
@@ -19,34 +21,42 @@ _DRAIN_MS = 200  # our last frame must leave the far end's jitter buffer before 
 
 class Leg:
     def __init__(self, stream: Stream, level_dbm0: float, tape: "Tape | None", now: int) -> None:
-        self.modem = SoftModem(level_dbm0)
         self.tape = tape
         self.began = now
         self.known = False  # its UUID has come
         self.open = True
+        self._modem = SoftModem(level_dbm0)
         self._stream = stream
         self._splitter = audiosocket.Splitter()
-        self._events: list[Event] = []
-        self._read_at = self._drained_at = now
+        self._events: list[port.Event] = []
+        self._read_at = self._speak_at = self._drained_at = now
         self._ending = self._was_late = False
 
-    def poll(self, now: int) -> "list[Event]":
+    def poll(self, now: int) -> "list[port.Event]":
         if self.open and now >= self._read_at:
             self._read(now)
         if not self.known and now - self.began >= _UUID_WAIT_MS:
             self._lose(now, "no UUID came; only Asterisk's AudioSocket may connect here")
         if self._ending and now >= self._drained_at:
             self.close()
-        events, self._events = self._events + self.modem.poll(now), []
+        events, self._events = self._events + self._modem.poll(now), []
+        if any(kind == port.FRAME for _, kind, _ in events):
+            self._drained_at = now  # the far end has answered, so it has played all that we sent
         return events
+
+    def perform(self, steps: "Sequence[port.Step]", at: int) -> None:
+        self._modem.perform(steps)
+        self._speak_at = at
 
     def send_packet(self, due: int, now: int) -> None:
         """Silence too: Asterisk passes audio on as it comes, and gives up on a socket that has none."""
         if not (self.open and self.known):
             return
         pcm = _SILENCE
-        if self.modem.speaking:
-            pcm = to_pcm(self.modem.speak(_SAMPLES, due))
+        wait = max(self._speak_at - due, 0)
+        if self._modem.speaking and wait < PACKET_MS and not self._ending:
+            samples = self._modem.speak(_SAMPLES - wait * PER_MS, due + wait)
+            pcm = to_pcm([0.0] * (wait * PER_MS) + samples)
             self._drained_at = now + PACKET_MS + _DRAIN_MS
             if now - due > PACKET_MS and not self._was_late:
                 self._was_late = True
@@ -63,7 +73,6 @@ class Leg:
     def end(self) -> None:
         """Hang up once what we have sent has been played."""
         self._ending, self.tape = True, None
-        self.modem.perform([])
 
     def close(self) -> None:
         if self.open and self.known:
@@ -97,7 +106,7 @@ class Leg:
             if self.tape:
                 self.tape.heard(payload)
             if not self._ending:
-                self.modem.hear(to_samples(payload), now)
+                self._modem.hear(to_samples(payload), now)
         elif kind in audiosocket.FASTER_AUDIO:
             self._lose(now, "the audio is not at 8 kHz; use the AudioSocket() application, or c(slin)")
         elif kind in (audiosocket.HANG_UP, audiosocket.ERROR):
@@ -108,5 +117,5 @@ class Leg:
             self.open = False
             self._stream.close()
             if self.known:
-                self.modem.hear([0.0] * (GAP_MS * PER_MS), now)  # a phone may hang up right behind its REL
-            self._events += self.modem.poll(now) + [(now, audio.CLOSED, why)]
+                self._modem.hear([0.0] * (GAP_MS * PER_MS), now)  # a phone may hang up right behind its REL
+            self._events += self._modem.poll(now) + [(now, audio.CLOSED, why)]

@@ -67,9 +67,9 @@ class AudioServer(audio.Audio):
         events, self._events = self._events, []
         return events
 
-    def perform(self, leg: int, steps: "Sequence[port.Step]") -> None:
+    def perform(self, leg: int, steps: "Sequence[port.Step]", at: int) -> None:
         if leg in self.legs:
-            self.legs[leg].modem.perform(steps)
+            self.legs[leg].perform(steps, at)
 
     def hang_up(self, leg: int, outcome: str) -> None:
         if leg in self.legs:

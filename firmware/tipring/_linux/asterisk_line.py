@@ -70,9 +70,9 @@ class ProcessAudio(audio.Audio):
             events += self._lose(now, f"the audio process {how}; it is being restarted")
         return events
 
-    def perform(self, leg: int, steps: "Sequence[port.Step]") -> None:
+    def perform(self, leg: int, steps: "Sequence[port.Step]", at: int) -> None:
         if self.child:
-            self.child.pipe.send(("perform", leg, steps))
+            self.child.pipe.send(("perform", leg, steps, at))
 
     def hang_up(self, leg: int, outcome: str) -> None:
         if self.child:

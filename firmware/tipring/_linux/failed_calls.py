@@ -20,6 +20,7 @@ FOLDER = "failed_calls"
 _KEPT = 30 * RATE * 2  # octets a side: a call's last 30 s, which fit the smallest allowance
 _GAP = GAP_MS * PER_MS * 2
 _MAX_WAITING = 30
+_MAX_FILES = 1000  # the folder is listed for each new one
 _CLOSE_S = 1.5
 _NAME = re.compile(r"(\d+)-.*\.wav")
 _NOT_KEPT = (*line.NORMAL_ENDS, line.BUSY, line.NO_ANSWER, line.GAVE_WAY, line.STOPPED)
@@ -90,6 +91,8 @@ class FailedCalls:
             self._writer = None
 
     def _work(self) -> None:
+        with suppress(OSError, AttributeError):
+            os.sched_setparam(0, os.sched_param(1))  # a real-time thread gives way only to a higher one
         while job := self._waiting.get():
             try:
                 self._log.info(f"the failed call is recorded in {self._write(*job)}")
@@ -116,8 +119,8 @@ class FailedCalls:
         """Delete the oldest, going by their numbers since the clock may have jumped. Return the highest."""
         names = [(_NAME.fullmatch(path.name), path) for path in self._folder.iterdir()]
         newest_first = sorted(((int(name[1]), path) for name, path in names if name), reverse=True)
-        for _, path in newest_first:
+        for count, (_, path) in enumerate(newest_first, 2):
             size += path.stat().st_size
-            if size > self._limit:
+            if size > self._limit or count > _MAX_FILES:
                 path.unlink()
         return newest_first[0][0] if newest_first else 0
