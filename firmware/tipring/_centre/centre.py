@@ -174,6 +174,11 @@ class Centre(Inbox):
         recipient = directory.normalise(arrival.recipient, arrival.recipient_ton)
         via = self._intake.service_at(recipient) if recipient else ""
         mailbox = "" if via else self._mailbox_for(upstream, arrival, sender)
+        if not (mailbox or via or arrival.data.concat()):
+            glimpse = Message(
+                id=0, origin=upstream, sender=sender, recipient=recipient, text=arrival.data.text()
+            )
+            via = self._intake.claimant(glimpse)
         if not (mailbox or via):
             self.ledger.log.count("messages refused")
             self.ledger.log.warning(
@@ -217,20 +222,21 @@ class Centre(Inbox):
             raise Refusal(f"{recipient} is no telephone number", causes.INVALID_ADDRESS)
         local = directory.mailboxes(recipient)
         recipient = directory.normalise(recipient)
-        if not local and not directory.upstreams(recipient):
+        via = "" if local else self._intake.service_at(recipient)
+        if not (local or via or directory.upstreams(recipient)):
             raise Refusal(f"{recipient} is no subscriber, and no upstream serves it", causes.INVALID_ADDRESS)
         if not sender:  # replies to a text that goes out should reach a phone
             phone = None if local else directory.first_subscriber()
             centre = self.ledger.settings.gateway.centre_number
             sender = directory.sender(directory.mailbox(phone), False) if phone else centre
         envelope = Envelope(origin="command", sender=directory.normalise(sender), recipient=recipient)
-        envelope.mailbox, envelope.wants_receipt = local[0] if local else "", True
+        envelope.mailbox, envelope.via, envelope.wants_receipt = local[0] if local else "", via, True
         return envelope
 
-    def send(self, envelope: Envelope, data: UserData) -> Message:
-        """Raises Refusal or StoreError."""
+    def send(self, envelope: Envelope, data: UserData, extra: dict[str, object] | None = None) -> Message:
+        """`extra` is kept in the message's one piece. Raises Refusal or StoreError."""
         self.ledger.pay()
-        return self._intake.accept(envelope, data)
+        return self._intake.accept(envelope, data, extra)
 
     def cancel(self, message_id: int) -> Message:
         """Raises Refusal if it is too late, or StoreError."""

@@ -88,7 +88,12 @@ class FromPhone:
         if submit.da.ton == address.ALPHANUMERIC or not address.is_number(number):
             raise Refusal("the destination is no telephone number", causes.INVALID_ADDRESS)
         recipient = directory.normalise(number, submit.da.ton)
-        via = self._intake.service_at(recipient)
+        glimpse = Message(
+            id=0, origin="phone", owner=self._mailbox, recipient=recipient, text=submit.ud.text()
+        )
+        via = self._intake.service_at(recipient) or (
+            "" if submit.ud.concat() else self._intake.claimant(glimpse)
+        )
         local = [] if via else directory.mailboxes(number, submit.da.ton)
         return Envelope(
             origin="phone",

@@ -87,6 +87,12 @@ class Intake:
     def service_at(self, number: str) -> str:
         return "".join([name for name, service in self._ledger.services.items() if service.owns(number)][:1])
 
+    def claimant(self, message: Message) -> str:
+        """The first service that wants a text for what it says."""
+        return "".join(
+            [name for name, service in self._ledger.services.items() if service.claims(message)][:1]
+        )
+
     def count_repeat(self, message: Message) -> None:
         self._ledger.log.count("repeats dropped")
         self._ledger.log.info(f"message {message.id} came again, and is acknowledged without being stored")
@@ -195,9 +201,9 @@ class Intake:
         outside = message.origin == "phone" or any(
             u.name == message.origin for u in ledger.settings.upstreams
         )
-        for name, service in ledger.services.items():
-            if outside and not message.via and service.claims(message):
-                message.via, message.mailbox = name, ""
+        claimant = self.claimant(message) if outside else ""
+        if claimant:
+            message.via, message.mailbox = claimant, ""
         ledger.enqueue(message)
         return [message] + self._replace(message) + ledger.notices(RECEIVED, message)
 

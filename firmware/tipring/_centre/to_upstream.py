@@ -123,7 +123,7 @@ class ToUpstream:
             data=parts[first.done],
             reference=ticket,
             pid=first.pid,
-            priority=first.priority,
+            priority=max(first.priority, 0),  # a lower one only orders our own queue
             validity=max(first.expires - ledger.now(), _MIN_VALIDITY_S),
             receipt=first.wants_receipt,
             repeat=repeat,

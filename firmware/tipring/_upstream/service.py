@@ -30,7 +30,10 @@ class Service(Upstream):
         return False
 
     def claims(self, message: "Message") -> bool:
-        """Whether a whole text from a phone or a mobile is meant for it, and not for its recipient."""
+        """Whether a whole text from a phone or a mobile is meant for it, and not for its recipient.
+
+        A claim goes before ownership of the number. The text may not have been stored yet.
+        """
         return False
 
     def follows(self, event: str, message: "Message") -> bool:
