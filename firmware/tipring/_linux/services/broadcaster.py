@@ -1,0 +1,256 @@
+"""Feeds broadcasts into the centre's queue a few texts at a time, records their fate, and obeys STOP."""
+
+import re
+import sqlite3
+from contextlib import suppress
+from itertools import islice
+from pathlib import Path
+from typing import Any
+
+from ..._centre import message as m
+from ..._centre.centre import Centre
+from ..._centre.intake import Refusal
+from ..._centre.message import Message
+from ..._centre.store import StoreError
+from ..._sms import causes, segments
+from ..._upstream.service import FINISHED
+from ..._upstream.upstream import Answer
+from . import contacts
+from .base import Base, Step, accepted, identity, party_of, refused, retry
+from .book import Book, Locked, Unavailable
+from .broadcasts import OPTED_OUT, PENDING
+
+_WINDOW = 256  # texts of broadcasts in the centre's queue
+_QUEUE_SHARE = 4  # and none is added once the queue is a quarter full
+_BEHIND_ALL = -1  # their priority
+_COMMITS_A_POLL, _LOOKS_A_POLL = 8, 32
+_IDLE_MS, _BUSY_MS, _TROUBLE_MS = 1000, 200, 10_000
+_TAG = "recipient:"
+_IN_DOUBT = "the gateway stopped as it went out, so it may have arrived; it is not sent twice"
+_RECIPIENTS = """
+    SELECT recipient.id, number, state, message, token, cancelled, number IN opt_out AS opted_out
+    FROM recipient JOIN broadcast ON broadcast = broadcast.id
+"""
+
+
+def services(centre: Centre, folder: Path) -> list[Base]:
+    return [Broadcaster(centre, folder)]
+
+
+class Broadcaster(Base):
+    def __init__(self, centre: Centre, folder: Path) -> None:
+        super().__init__("broadcast", "broadcast", centre)
+        self._table = self._ledger.settings.tables["broadcast"]
+        self._book = Book(folder, self._ledger.settings, busy_s=0)  # the gateway waits for nobody's import
+        self._words = {word.casefold(): False for word in self._table["start_words"]}
+        self._words |= {word.casefold(): True for word in self._table["stop_words"]}
+        self._watched: dict[int, None] = {}  # the recipients to look at, in turn
+        self._resumed = False
+        self._poll_at = 0
+        self._last_fed = 0
+        self._commits = 0  # that this poll may still make
+
+    # STOP and START
+
+    def _wish(self, message: Message) -> bool | None:
+        """Whether the sender wants out, or in. None for any other text."""
+        words = re.findall(r"\w+", (message.text or "").casefold())
+        return self._words.get(words[0]) if words and words[1:] in ([], ["all"], ["please"]) else None
+
+    def claims(self, message: Message) -> bool:
+        out, number = self._wish(message), party_of(message)
+        if out is None or (message.owner and not self._is_ours(message.recipient)):
+            return False
+        try:
+            if not out:
+                return contacts.is_opted_out(self._book, number)
+            sql = "SELECT 1 FROM contact WHERE number = ? UNION ALL SELECT 1 FROM recipient WHERE number = ?"
+            return bool(self._book.rows(sql + " LIMIT 1", number, number))
+        except Unavailable:
+            return out
+
+    def _is_ours(self, number: str) -> bool:
+        """A phone may well say "Stop" to a person; it opts out by answering a broadcast."""
+        senders = [self._ledger.settings.gateway.centre_number]
+        with suppress(Unavailable):
+            senders += [row["sender"] for row in self._book.rows("SELECT DISTINCT sender FROM broadcast")]
+        return number in map(self._ledger.directory.normalise, senders)
+
+    def take(self, message: Message, about: Message) -> Answer | Step:
+        out, number = self._wish(message), party_of(message)
+        if out is None:
+            return refused("it is neither STOP nor START")
+        reply = self._table["stop_reply" if out else "start_reply"]
+
+        def step() -> Answer | None:
+            try:
+                if contacts.is_opted_out(self._book, number) != out:  # so a machine is answered only once
+                    if reply and not self._sent(identity(message)):
+                        with suppress(Refusal):
+                            self._centre.send(self._reply_envelope(message), segments.from_text(reply))
+                    contacts.set_opted_out(self._book, number, out)
+                sql = _RECIPIENTS + "WHERE number = ? AND state = 'queued'"
+                for row in self._book.rows(sql, number) if out else ():
+                    self._take_back(row["message"])
+            except Locked:
+                return None if self._ledger.clock.ms() < deadline else retry("the contacts are locked")
+            except Unavailable as error:
+                return retry(str(error))
+            return accepted("its sender has opted " + ("out" if out else "in"))
+
+        deadline = self._ledger.clock.ms() + _TROUBLE_MS
+        return step() or step
+
+    # Sending
+
+    def follows(self, event: str, message: Message) -> bool:
+        """A notice for each recipient would double the commits, and `_resume` makes up for a lost hint."""
+        if event == FINISHED and message.origin == self.name:
+            self._watched |= {int(key[len(_TAG) :]): None for key in message.keys if key.startswith(_TAG)}
+        return False
+
+    def poll(self, now: int) -> None:
+        super().poll(now)
+        if now < self._poll_at:
+            return
+        self._poll_at = now + _IDLE_MS
+        try:
+            if not self._resumed:
+                self._resume()
+            self._turn(now)
+            self.state = "ready"
+        except Locked:
+            self._poll_at = now + _BUSY_MS
+        except (Unavailable, StoreError) as error:
+            if self.state == "ready":
+                self._log.error(f"{error}; broadcasts wait until it works again")
+            self.state, self._resumed, self._poll_at = "in trouble", False, now + _TROUBLE_MS
+            self._book.close()
+
+    def stop(self, now: int) -> None:
+        self._poll_at = 2**63
+
+    def close(self) -> None:
+        super().close()
+        self._book.close()
+
+    def _resume(self) -> None:
+        """Before the centre's first poll, which would send again what went out and got no answer."""
+        ledger = self._ledger
+        for row in self._book.rows(_RECIPIENTS + "WHERE state IN ('queued', 'sent')"):
+            self._watched[row["id"]] = None
+            message = ledger.store.get(row["message"]) if row["state"] == m.QUEUED else None
+            if message is None or message.state != m.QUEUED or message.id in ledger.in_flight:
+                continue
+            # One part of a long text may go again: the recipient's phone makes one text of them.
+            if message.origin == self.name and message.unanswered and message.total == 1:
+                ledger.save(ledger.finish(message, m.FAILED, causes.ST_GAVE_UP, _IN_DOUBT))
+        self._resumed = True
+
+    def _turn(self, now: int) -> None:
+        due = self._book.rows(
+            """SELECT broadcast.* FROM tally JOIN broadcast ON broadcast = id
+            WHERE state = ? AND count AND (starts <= ? OR cancelled) ORDER BY id <= ?, id LIMIT 1""",
+            PENDING,
+            self._ledger.clock.wall(),
+            self._last_fed,
+        )
+        if not (due or self._watched):
+            return
+        in_call = any(line.is_active() for line in self._centre.lines.values())
+        self._commits = 1 if in_call else _COMMITS_A_POLL
+        with self._book.changing() as database:
+            before = database.total_changes
+            for recipient_id in list(islice(self._watched, _LOOKS_A_POLL)):
+                self._look(database, recipient_id)
+            for broadcast in due:
+                self._last_fed = broadcast["id"]
+                self._feed(database, broadcast)
+            hurry = database.total_changes > before and not in_call
+        self._poll_at = now + (0 if hurry else _BUSY_MS)
+
+    def _look(self, database: sqlite3.Connection, recipient_id: int) -> None:
+        del self._watched[recipient_id]
+        for row in self._book.rows(_RECIPIENTS + "WHERE recipient.id = ? AND message", recipient_id):
+            message = self._sent(_once(row))
+            if (
+                message
+                and message.state == m.QUEUED
+                and (row["cancelled"] or row["opted_out"])
+                and self._commits
+            ):
+                self._commits -= 1
+                message = self._take_back(message.id) or message
+            if message:
+                self._record(database, row, message)
+            elif row["state"] in (m.QUEUED, m.SENT):
+                self._settle(database, row, m.FAILED, "its record is lost, so it may not have arrived")
+
+    def _take_back(self, message_id: int) -> Message | None:
+        """Unless a part has left."""
+        message = self._ledger.store.get(message_id)
+        with suppress(Refusal):
+            if message and message.origin == self.name and message.state == m.QUEUED and not message.done:
+                return self._centre.cancel(message_id)
+        return None
+
+    def _feed(self, database: sqlite3.Connection, broadcast: dict[str, Any]) -> None:
+        ledger = self._ledger
+        if broadcast["expires"] is None:  # in the centre's running time, like every deadline
+            broadcast["expires"] = ledger.now() + broadcast["validity"]
+            database.execute("UPDATE broadcast SET expires = :expires WHERE id = :id", broadcast)
+        left = broadcast["expires"] - ledger.now()
+        queued = self._book.rows("SELECT total(count) AS n FROM tally WHERE state = ?", m.QUEUED)[0]["n"]
+        share = max(1, ledger.settings.gateway.queue_limit // _QUEUE_SHARE)
+        room = min(self._commits, _WINDOW - queued, share - ledger.backlog())
+        sql = _RECIPIENTS + "WHERE state = ? AND broadcast = ? ORDER BY recipient.id LIMIT ?"
+        for row in self._book.rows(sql, PENDING, broadcast["id"], _LOOKS_A_POLL):
+            if message := self._sent(_once(row)):  # queued just before a crash
+                self._record(database, row, message)
+            elif row["cancelled"]:
+                self._settle(database, row, m.CANCELLED, "by its sender")
+            elif row["opted_out"]:
+                self._settle(database, row, OPTED_OUT, "")
+            elif left <= 0:
+                self._settle(database, row, m.EXPIRED, "its validity ran out")
+            elif room > 0:
+                room -= 1
+                self._queue(database, broadcast, row, left)
+            else:
+                break
+
+    def _queue(
+        self, database: sqlite3.Connection, broadcast: dict[str, Any], row: dict[str, Any], validity: int
+    ) -> None:
+        try:
+            envelope = self._envelope(row["number"], broadcast["sender"], _once(row))
+            envelope.priority, envelope.validity, envelope.tags = (
+                _BEHIND_ALL,
+                validity,
+                [f"{_TAG}{row['id']}"],
+            )
+            self._record(database, row, self._centre.send(envelope, segments.from_text(broadcast["text"])))
+        except Refusal as error:
+            if error.fcs != causes.SC_BUSY:
+                self._settle(database, row, m.FAILED, str(error))
+
+    def _record(self, database: sqlite3.Connection, row: dict[str, Any], message: Message) -> None:
+        if message.state == m.QUEUED:
+            self._watched[row["id"]] = None
+        stopped = message.state == m.CANCELLED and row["opted_out"]
+        state, outcome = (OPTED_OUT, "") if stopped else (message.state, message.outcome)
+        if row["state"] in (PENDING, m.QUEUED, m.SENT) and state != row["state"]:
+            database.execute(
+                "UPDATE recipient SET state = ?, outcome = ?, message = ?, finished = ? WHERE id = ?",
+                (state, outcome, message.id, message.finished or None, row["id"]),
+            )
+
+    def _settle(self, database: sqlite3.Connection, row: dict[str, Any], state: str, outcome: str) -> None:
+        database.execute(
+            "UPDATE recipient SET state = ?, outcome = ?, finished = ? WHERE id = ?",
+            (state, outcome, self._ledger.clock.wall(), row["id"]),
+        )
+
+
+def _once(recipient: dict[str, Any]) -> str:
+    return f"{recipient['token']}:{recipient['number']}"
