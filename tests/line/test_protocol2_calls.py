@@ -11,7 +11,7 @@ from tipring._sms.user_data import UserData
 from tipring_tools._sim.cmx865a import Cmx865aModel
 from tipring_tools._sim.world import MOBILE, PHONE
 
-every_kind = pytest.mark.parametrize("kind", KINDS)
+every_kind = pytest.mark.parametrize("kind", [*KINDS, "voice_modem"])
 LONG = " ".join(str(number) for number in range(1000, 1200))[:640]
 QUICK = {rule: [5] for rule in ("failure", "person", "no_answer", "busy", "memory_full")}
 
@@ -122,6 +122,12 @@ def test_latin_1_arrives_as_it_is_and_the_rest_is_folded(tmp_path):
     world = protocol2(tmp_path)
     deliver_all(world, "¿Cuándo? Sí, 5 € – Łódź")
     assert world.phone.texts()[0][1] == "¿Cuándo? Sí, 5 EUR - Lódz"
+
+
+def test_a_text_in_another_script_shows_who_wrote_and_is_logged(tmp_path):
+    world = protocol2(tmp_path)
+    deliver_all(world, "Привет 5")
+    assert world.phone.texts() == [("07700900123", "?????? 5")] and logged(world, "only Latin letters")
 
 
 def test_one_status_report_comes_as_a_text(tmp_path):

@@ -30,6 +30,8 @@ _TONE_LISTEN_MS = 5500
 
 
 class ExchangeLine(PortLine):
+    _CALLER_ID_CURE = "check the line's caller_id setting"
+
     def __init__(
         self, settings: LineSettings, every: Settings, wire: port.Port, answer: "Switchboard", log: Log
     ) -> None:
@@ -76,7 +78,7 @@ class ExchangeLine(PortLine):
         elif at - self._alerted_at > RING_GAP_MS and not self._ringing:
             if not self._caller:
                 self._log.count(NO_CALLER_ID)
-                self._log.warning("a call rang without caller ID; check the line's caller_id setting")
+                self._log.warning("a call rang without caller ID; " + self._CALLER_ID_CURE)
             self.state = IDLE
             self._forget_call()
 
@@ -98,13 +100,21 @@ class ExchangeLine(PortLine):
         why = f"{number} is no subscriber" if number else f"the caller's number is {absent}"
         self._log.info(f"not answering: {why}")
 
+    def _off_hook(self) -> "Generator[None, port.Event, bool]":
+        """Say whether the line is ours. A board's hook switch needs no waiting for."""
+        self._port.hook(True)
+        yield from self._pause(0)
+        return True
+
     def _call_in(self, session: Session) -> "Script":
         yield from self._pause(_CALLER_ID_END_MS)
-        self._port.hook(True)
+        if not (yield from self._off_hook()):
+            return line.LINE_FAULT
         return (yield from self._talk(self._connect(session, answering=True)))
 
     def _call_out(self, number: str, call_back: bool, session: Session) -> "Script":
-        self._port.hook(True)
+        if not (yield from self._off_hook()):
+            return line.LINE_FAULT
         if not self._settings.dial_tone:
             yield from self._pause(_BLIND_DIAL_MS)
         elif not (yield from self._dial_tone()):
@@ -125,7 +135,7 @@ class ExchangeLine(PortLine):
             outcome = self._carry(call, event)
             if outcome or call.link.established:
                 return outcome or (yield from self._talk(call))
-            if event[1] == CARRIER:
+            if event[1] in (CARRIER, port.TONE):  # the second from a port that hears both
                 sounds.edge(event[0], event[2])
                 if sounds.is_busy() or sounds.is_voice():
                     return sounds.verdict()

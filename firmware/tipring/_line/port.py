@@ -69,6 +69,9 @@ class Port:
     def show(self, light: str, on: bool) -> None:
         """Switch an LED, if there is one."""
 
+    def keep(self, outcome: str) -> None:
+        """A call has ended. A port that has its audio may record it."""
+
     def filenos(self) -> list[int]:
         """What to wait on for events. A port that has none must be polled every POLL_MS."""
         return []

@@ -54,7 +54,7 @@ class Transfer(Session):
             self._most, self._again = _SHORT_TEXT, True
         else:
             self._log.info(f"the other side refused the message with response {report.hex()}")
-            # What a response means is not known. Of an ordinary text, the reading that loses nothing is taken.
+            # Responses' meanings are not known. Of an ordinary text, take the one that loses nothing.
             ordinary = isinstance(first, tpdu.Deliver) and first.oa.ton != address.ALPHANUMERIC
             self._refuse(causes.MEMORY_FULL if ordinary else causes.UNSPECIFIED)
 

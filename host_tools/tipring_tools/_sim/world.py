@@ -4,12 +4,16 @@ import json
 import time
 from collections.abc import Callable
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from tipring._clock import Clock
 from tipring._gateway import Gateway
+from tipring._line.line import Line
+from tipring._line.modem_line import ModemLine
+from tipring._line.modem_port import ModemPort
 from tipring._line.port import Port
 from tipring._linux import config, reader
+from tipring._linux.failed_calls import FailedCalls
 from tipring._linux.platform import Linux, find_board
 from tipring._linux.sqlite_store import SqliteStore
 from tipring._log import DEBUG, Log
@@ -24,6 +28,11 @@ from .phone import Phone
 from .pi import Header
 from .sms_phone import SmsPhone
 from .smsc import MemoryStream, Smsc, SmscCore
+from .usb import Usb
+from .voice_modem import VoiceModemModel
+
+if TYPE_CHECKING:
+    from tipring._line.line import Switchboard
 
 PHONE, MOBILE = "01632960001", "+447700900123"  # from the ranges kept for fiction
 _IDLE_STEP_MS = 150  # while nothing is happening; the heartbeat still beats at this pace
@@ -49,11 +58,12 @@ class VirtualClock(Clock):
 
 def write_settings(folder: Path, kind: str = "exchange", **tables: Any) -> Path:
     """Settings for one line, one phone and one SMSC. A dict adds keys to a table; a list replaces it."""
-    board = "mikroe_dtmf_click" if kind == "exchange" else "line_hat"
+    board = {"board": "mikroe_dtmf_click" if kind == "exchange" else "line_hat"}
+    device = {"device": str(folder / "modem")}
     defaults: dict[str, dict[str, Any]] = {
         "gateway": {},
         "retry": {},
-        "line": {"name": "line", "kind": kind, "board": board},
+        "line": {"name": "line", "kind": kind} | (device if kind == "voice_modem" else board),
         "subscriber": {"number": PHONE},
         "upstream": {
             "name": "smsc",
@@ -80,16 +90,21 @@ class Premises:
 
     def __init__(self, settings: Settings, trace: Trace, chip: Cmx865aModel | None = None) -> None:
         line, country, centre = settings.lines[0], settings.country, settings.gateway.centre_number
-        board = find_board(line, settings)
+        has_own_number = line.kind in ("exchange", "voice_modem")
         self.header = Header()
         self.exchange = Exchange(country, trace)
         self.exchange.method = line.caller_id
-        pair = self.exchange.add(centre if line.kind == "exchange" else settings.subscribers[0].number)
-        model = HatModel if "relay" in board.pins else ClickModel
-        self.board = model(board, self.header, chip or Cmx865aModel(), pair, country.ring_hz)
+        pair = self.exchange.add(centre if has_own_number else settings.subscribers[0].number)
+        self.modem = (
+            VoiceModemModel(centre, pair, line.caller_id, trace) if line.kind == "voice_modem" else None
+        )
+        if not self.modem:
+            board = find_board(line, settings)
+            model = HatModel if "relay" in board.pins else ClickModel
+            self.board = model(board, self.header, chip or Cmx865aModel(), pair, country.ring_hz)
         self.phones: list[Phone] = []
         for phone in settings.subscribers:
-            if line.kind != "exchange" and isinstance(self.board, HatModel):
+            if not has_own_number and isinstance(self.board, HatModel):
                 pair = self.board.phone
             else:
                 pair = self.exchange.add(phone.number)
@@ -99,25 +114,39 @@ class Premises:
 
     def step(self, now: int) -> None:
         self.exchange.step(now)
-        self.board.step(now)
+        (self.modem or self.board).step(now)
         for phone in self.phones:
             phone.step(now)
 
     def is_quiet(self) -> bool:
         idle = self.exchange.is_quiet() and all(phone.is_quiet() for phone in self.phones)
-        return idle and not self.board.chip.is_sending()
+        return idle and (self.modem.is_quiet() if self.modem else not self.board.chip.is_sending())
+
+    def moved_at(self) -> int:
+        """When the gateway last had dealings with its hardware."""
+        return self.modem.moved_at if self.modem else self.board.chip.written_at
 
 
 class _Platform(Linux):
     """The drivers are the real ones; only the reader has no process of its own."""
 
-    def __init__(self, header: Header, smsc: SmscCore | None) -> None:
+    def __init__(self, header: Header, smsc: SmscCore | None, usb: Usb | None, folder: Path) -> None:
+        super().__init__(folder)
         self._header = header
+        self._usb = usb
         self._smsc = smsc
 
     def open_port(self, line: LineSettings, settings: Settings, log: Log) -> Port:
         with self._header.installed():
             return reader.open_port(find_board(line, settings), line, settings.country)
+
+    def open_audio_line(
+        self, line: LineSettings, settings: Settings, answer: "Switchboard", log: Log
+    ) -> Line:
+        if not (self._usb and line.kind == "voice_modem"):
+            return super().open_audio_line(line, settings, answer, log)
+        recorder = FailedCalls(self._folder, line.name, line.record_failed_mb, log)
+        return ModemLine(line, settings, ModemPort(self._usb.open, line, recorder), answer, log)
 
     def open_stream(self, smsc: SmppSettings) -> Stream:
         in_memory = self._smsc if not isinstance(self._smsc, Smsc) else None
@@ -138,7 +167,8 @@ class World:
         self.smsc = smsc
         self.trace: Trace = trace or (lambda *_: None)
         self.premises = Premises(self.settings, lambda *event: self.trace(*event), chip)
-        self.exchange, self.board = self.premises.exchange, self.premises.board
+        self.exchange = self.premises.exchange
+        self.usb = Usb(self.premises.modem) if self.premises.modem else None
         self.logged: list[str] = []
         self.log = Log(lambda _, source, text: self.logged.append(f"{source}: {text}"), DEBUG)
         self.each_step: list[Callable[[int], None]] = []
@@ -146,6 +176,10 @@ class World:
         self._folder.mkdir(exist_ok=True)
         self._active_at = 0
         self.powered = False  # the gateway is being polled
+
+    @property
+    def board(self) -> ClickModel:
+        return self.premises.board
 
     @property
     def phone(self) -> SmsPhone:
@@ -163,7 +197,7 @@ class World:
 
     def start(self) -> "World":
         self.store = SqliteStore(self._folder, self.log)
-        platform = _Platform(self.premises.header, self.smsc)
+        platform = _Platform(self.premises.header, self.smsc, self.usb, self._folder)
         self.gateway = Gateway(self.settings, self.store, self.clock, self.log, platform)
         self.powered, self._active_at = True, self.clock.now
         return self
@@ -204,7 +238,7 @@ class World:
         busy = self.powered and (self.gateway.in_call() or self._is_waiting())
         if busy or not self.premises.is_quiet():
             self._active_at = now
-        idle = now - max(self._active_at, self.board.chip.written_at) > _SETTLE_MS
+        idle = now - max(self._active_at, self.premises.moved_at()) > _SETTLE_MS
         self.clock.now += _IDLE_STEP_MS if idle else STEP_MS
         self.premises.step(self.clock.now)
         self.poll()

@@ -1,0 +1,36 @@
+"""Call control for a voice modem: an exchange line's, with what a modem does differently."""
+
+from . import line, port
+from .exchange import ExchangeLine
+from .modem_audio import UNDERRUN
+from .modem_port import CLEARED, EXTENSION
+from .port_line import IN_A_CALL
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Generator
+
+_PICK_UP_MS = 10_000
+
+
+class ModemLine(ExchangeLine):
+    _CALLER_ID_CURE = "set the modem's country in init, as docs/voice-modem.md shows"
+
+    def _off_hook(self) -> "Generator[None, port.Event, bool]":
+        self._port.hook(True)
+        return (yield from self._until_done(_PICK_UP_MS))
+
+    def _take(self, event: "port.Event") -> None:
+        super()._take(event)
+        if event[1] == EXTENSION:
+            self._end(line.GAVE_WAY)
+        elif event[1] == CLEARED and self._call and self.state == IN_A_CALL:
+            self._end(self._call.link.parting or line.HUNG_UP)
+        elif event[1] == UNDERRUN:
+            self._log.count("audio underruns")
+            self._log.warning("the modem ran out of audio: this computer was too busy to feed it")
+
+    def _end(self, outcome: str) -> None:
+        if self._script and outcome != line.NO_DIAL_TONE:  # that may be the household's conversation
+            self._port.keep(outcome)
+        super()._end(outcome)
