@@ -1,7 +1,5 @@
 """Call control for a line of kind `asterisk`, which carries many calls at once."""
 
-import os
-
 from .. import _numbers as numbers
 from .._clock import Clock
 from .._line import alerting, line, port
@@ -10,7 +8,8 @@ from .._log import Log
 from .._settings import LineSettings, Settings
 from . import audio, audiosocket
 from .ami import AmiError, Manager
-from .connection import Connection, Origination
+from .connection import Connection
+from .origination import Origination, subject
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -79,7 +78,7 @@ class AsteriskLine(Line):
         assert phone, "only subscribers are called on this kind of line"
         caller = alerting.presented_number(settings, self._centre, subaddress, call_back)
         ring_ms = 1000 * (settings.call_back_ring_s if call_back else settings.answer_wait_s)
-        origination = Origination(_random_uuid(), phone.channel, caller, ring_ms, call_back)
+        origination = Origination(phone.channel, caller, self._address, ring_ms, call_back)
         self._calls.append(Connection(numbers.normalise(phone.number, self._country), session, origination))
         self._just_placed = True
 
@@ -98,7 +97,7 @@ class AsteriskLine(Line):
 
     def _hear_manager(self, now: int) -> None:
         for message in self._manager.poll(now):
-            call = self._awaited(message.get("actionid", ""))
+            call = self._awaited(subject(message))
             if call and call.origination:
                 self._end(call, *call.origination.report(message, now))
 
@@ -113,7 +112,7 @@ class AsteriskLine(Line):
             elif call.origination and call.origination.deadline is None:
                 self._originate(call, call.origination, now)
             elif call.origination and now >= (call.origination.deadline or 0) and not arriving:
-                self._end(call, *call.origination.time_out(self._address))
+                self._end(call, *call.origination.time_out())
 
     def _originate(self, call: Connection, wanted: Origination, now: int) -> None:
         in_use = any(other.leg and other.number == call.number for other in self._calls)
@@ -122,11 +121,8 @@ class AsteriskLine(Line):
         if not self._manager.is_up():
             self._end(call, line.LINE_FAULT)
             return
-        action = [("Action", "Originate"), ("ActionID", wanted.uuid), ("Channel", wanted.channel)]
-        action += [("CallerID", f"<{wanted.caller}>"), ("Timeout", str(wanted.ring_ms)), ("Async", "true")]
-        data = audiosocket.written(wanted.uuid) + "," + self._address
         try:
-            self._manager.send(action + [("Application", "AudioSocket"), ("Data", data)])
+            self._manager.send(wanted.action())
         except AmiError as error:
             self._end(call, line.LINE_FAULT, f"the call cannot be placed: {error}")
             return
@@ -234,9 +230,3 @@ class AsteriskLine(Line):
         else:
             self.state = f"{count} calls" if count > 1 else "in a call" if count else "idle"
             self.state += f"; no deliveries ({trouble})" if trouble else ""
-
-
-def _random_uuid() -> str:
-    """Version 4. Its variant digit is a letter, so it is never taken for a pair of numbers."""
-    digits = os.urandom(audiosocket.UUID_OCTETS).hex()
-    return digits[:12] + "4" + digits[13:16] + "a" + digits[17:]

@@ -14,7 +14,8 @@ from .sms_phone import SmsPhone
 
 _PACKET = 160  # samples
 _CALLER_ID_MS = 1500  # from Originate
-_RINGING, _ANSWERED, _BUSY = 3, 4, 5
+_FAILED, _RINGING, _ANSWERED = 0, 3, 4  # Reason
+_USER_BUSY = 17  # Q.850
 
 
 def call_uuid(caller: str, dialled: str) -> bytes:
@@ -177,9 +178,12 @@ class Asterisk:
 
     def report(self, action: dict[str, str], reason: int) -> None:
         verdict = "Success" if reason == _ANSWERED else "Failure"
+        self.announce(action, Event="OriginateResponse", Response=verdict, Reason=reason)
+
+    def announce(self, action: dict[str, str], **headers: object) -> None:
         for stream in self._logged_in if self.reports else ():
             with suppress(OSError):
-                _write(stream, action, Event="OriginateResponse", Response=verdict, Reason=reason)
+                _write(stream, action, **headers)
 
     def _act(self, stream: Stream, action: dict[str, str]) -> None:
         name, challenge = action["action"], str(id(stream))
@@ -203,9 +207,10 @@ class Asterisk:
     def _originate(self, action: dict[str, str]) -> None:
         extension = self.extensions.get(action["channel"])
         if extension is None:
-            self.report(action, 0)
+            self.report(action, _FAILED)
         elif extension.pair.closed or extension.ringing:
-            self.report(action, _BUSY)
+            self.report(action, _FAILED)  # as for a SIP phone
+            self.announce({}, Event="Hangup", Uniqueid=action.get("channelid", "1.1"), Cause=_USER_BUSY)
         else:
             extension.ringing = action, self._now
 
