@@ -31,9 +31,13 @@ class FromPhone:
         self._phone = phone
         self._mailbox = mailbox
         self._acked: tuple[int, str] | None = None  # the message and part that our last ACK was for
+        self._taken: list[tuple[int, str]] = []  # those before it, which Protocol 2 acknowledges with it
 
     def receive(self, octets: bytes) -> tuple[bool, bytes]:
         ledger = self._ledger
+        self._taken = [part for part in self._taken if self._acked and part[0] == self._acked[0]]
+        if self._acked and self._acked not in self._taken:
+            self._taken.append(self._acked)
         self._acked = None
         fcs = None
         try:
@@ -55,13 +59,13 @@ class FromPhone:
 
     def confirmed(self) -> None:
         """From now on, the same text again is a new one."""
-        ledger, acked = self._ledger, self._acked
+        ledger, acked, taken = self._ledger, self._acked, self._taken + [self._acked]
 
         def record() -> None:
             message = ledger.store.get(acked[0]) if acked else None
             if message and acked:
                 for piece in message.pieces:
-                    piece["confirmed"] = piece.get("confirmed") or piece["print"] == acked[1]
+                    piece["confirmed"] = piece.get("confirmed") or (acked[0], piece["print"]) in taken
                 ledger.save([message])
 
         ledger.settle(record)

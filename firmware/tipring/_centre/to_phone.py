@@ -123,6 +123,8 @@ class PhoneSession(Session):
         self._mailbox = mailbox
         self._incoming = incoming
         self._in_hand = 0  # the message whose part awaits its answer
+        self._following: list[tpdu.Deliver | tpdu.StatusReport] = []  # its later parts
+        self._included = 0  # how many of those Protocol 2 has joined to it
         self._delivering = False
         self._refused = False
 
@@ -160,9 +162,15 @@ class PhoneSession(Session):
         ledger.save([message])
         ledger.in_flight.add(message.id)
         self._in_hand, self._delivering = message.id, True
-        part = parts[message.done]
+        part, self._following, self._included = parts[message.done], parts[message.done + 1 :], 0
         part.more = message.done + 1 < len(parts) or len(waiting) > 1
         return part.encode()
+
+    def following(self) -> list[bytes]:
+        return [part.encode() for part in self._following]
+
+    def include(self, count: int) -> None:
+        self._included = count
 
     def _parts(self, message: Message) -> list[tpdu.Deliver | tpdu.StatusReport]:
         return wording.for_phone(message, self._phone, self._ledger.settings, self._ledger.clock.utc_offset())
@@ -170,7 +178,8 @@ class PhoneSession(Session):
     def answered(self, accepted: bool, report: bytes) -> None:
         self._refused = not accepted
         fcs = tpdu.failure_cause(report)
-        self._settle(self._acknowledged if accepted else lambda message: self._nacked(message, fcs))
+        count = 1 + self._included  # now, since a failing store makes the change wait
+        self._settle(lambda sent: self._acknowledged(sent, count) if accepted else self._nacked(sent, fcs))
 
     def ended(self, outcome: str) -> None:
         ledger, owner = self._ledger, self._owner
@@ -186,8 +195,8 @@ class PhoneSession(Session):
         message_id, self._in_hand = self._in_hand, 0
         self._ledger.settle_message(message_id, change)
 
-    def _acknowledged(self, message: Message) -> list[Message]:
-        message.done += 1
+    def _acknowledged(self, message: Message, count: int) -> list[Message]:
+        message.done += count
         message.unanswered = message.failures = message.retry_at = 0
         if message.done < message.total:
             return [message]

@@ -42,12 +42,15 @@ def for_phone(
     elif message.plain or not phone.named_senders:
         sender, text = settings.gateway.centre_number, text if text is None else f"{sender}: {text}"
     language = _LANGUAGES.get(phone.alphabet, alphabet.DEFAULT)
-    if text is not None and (message.plain or _folds(phone, text)):
+    if text is not None and (message.plain or _folds(phone, settings, text)):
         text = fold(text, alphabet.DEFAULT if message.plain else language)
     pid = message.pid if _PID_KEPT[0] <= message.pid <= _PID_KEPT[1] else 0
     parts = segments.split(content(message, text, language), reference(message))
     return [Deliver(oa=address.parse(sender), ud=part, scts=stamp, pid=pid) for part in parts]
 
 
-def _folds(phone: Subscriber, text: str) -> bool:
-    return not loses_letters(text) if phone.alphabet == "auto" else phone.alphabet != "ucs2"
+def _folds(phone: Subscriber, settings: Settings, text: str) -> bool:
+    if phone.alphabet != "auto":
+        return phone.alphabet != "ucs2"
+    protocol = phone.protocol or "".join(line.protocol for line in settings.lines if line.name == phone.line)
+    return protocol != "2" and not loses_letters(text)  # Protocol 2 has Latin-1, and folds for itself
