@@ -187,6 +187,14 @@ class GsmModem:
                 state = DENIED if stat == 3 else state
         return state
 
+    def signal_dbm(self) -> "Steps[int | None]":
+        """TS 27.007 8.5: 0 is -113 dBm, each step is 2 dB, and 99 is unknown."""
+        for line in (yield from self._ask("AT+CSQ", "+CSQ:")).lines:
+            rssi = line.number(0)
+            if rssi is not None and rssi <= 31:
+                return 2 * rssi - 113
+        return None
+
     # Messages
 
     def configure(self) -> "Steps[bool]":

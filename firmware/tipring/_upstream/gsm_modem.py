@@ -117,7 +117,7 @@ class GsmModemUpstream(Upstream):
         self._release("down: " + trouble, trouble)
 
     def _release(self, state: str, reason: str) -> None:
-        link, self._link, self.state = self._link, None, state
+        link, self._link, self.state, self.signal_dbm = self._link, None, state, None
         if link:
             port, modem, _ = link
             port.close()
@@ -185,6 +185,7 @@ class GsmModemUpstream(Upstream):
         elif state != self.state:
             self._log.warning(_NETWORK_TROUBLE[state])
         self.state = state
+        self.signal_dbm = yield from modem.signal_dbm()
 
     def _send(self, modem: GsmModem, submission: Submission) -> "Steps[None]":
         if self.state != gsm.REGISTERED:

@@ -87,6 +87,7 @@ class Inbox:
 class Upstream:
     state = "starting"
     batch = 1  # the most recipients in one submission
+    signal_dbm: int | None = None  # of a radio, as last measured
 
     def __init__(self, settings: UpstreamSettings, inbox: Inbox) -> None:
         self.name = settings.name
