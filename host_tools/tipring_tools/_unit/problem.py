@@ -1,0 +1,15 @@
+"""Expected failures of flashing, updating and fetching. The text gives the cause, then the cure."""
+
+
+class Problem(Exception):
+    pass
+
+
+class Unusable(Problem):
+    """A file or option that the user gave."""
+
+
+def describe(error: Exception) -> str:
+    if isinstance(error, OSError) and error.strerror:
+        return f"{error.filename}: {error.strerror}" if error.filename else error.strerror
+    return str(error)
