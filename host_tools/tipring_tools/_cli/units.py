@@ -1,0 +1,120 @@
+"""What the commands that flash or reach a unit have in common."""
+
+import functools
+import sys
+import tempfile
+from collections.abc import Callable, Iterator
+from contextlib import closing, contextmanager
+from pathlib import Path
+from typing import Any
+
+import click
+
+from tipring._log import printable
+
+from .._remote import jobs, links
+from .._remote.session import Progress, Session
+from .._unit import boot_files
+from .._unit.problem import Problem, Unusable, describe
+from .._unit.unit import AGENT
+from .errors import BadInput, Failure
+
+Command = Callable[..., None]
+EXISTING = click.Path(exists=True, dir_okay=False, path_type=Path)
+
+
+class _NewFile(click.Path):
+    """It is written beside its place and then renamed, which would replace a device or a pipe."""
+
+    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> Any:
+        path = Path(value)
+        if path.exists() and not path.is_file():
+            self.fail(f"{path} is no ordinary file", param, ctx)
+        if not path.parent.is_dir():
+            self.fail(f"there is no folder {path.parent}", param, ctx)
+        return path.resolve() if path.is_symlink() else path
+
+
+NEW = _NewFile()
+
+key_option = click.option("--key", metavar="FILE", type=Path, help="Your SSH key, if not the usual one.")
+keys_option = click.option(
+    "--key",
+    "keys",
+    metavar="FILE",
+    type=Path,
+    multiple=True,
+    help="An SSH key for the unit to trust, if not your usual one. May be repeated.",
+)
+service_port_option = click.option(
+    "--service-port",
+    type=click.Choice(list(boot_files.PORTS)),
+    default="uart",
+    show_default=True,
+    help="The header's UART, or the USB gadget.",
+)
+
+
+def say(text: str) -> None:
+    click.echo(printable(text))
+
+
+def warn(text: str) -> None:
+    click.echo(f"Warning: {printable(text)}", err=True)
+
+
+@contextmanager
+def explained() -> Iterator[None]:
+    try:
+        yield
+    except Unusable as error:
+        raise BadInput(str(error))
+    except BrokenPipeError:
+        raise
+    except (Problem, OSError) as error:
+        raise Failure(describe(error))
+
+
+@contextmanager
+def scratch_folder() -> Iterator[Path]:
+    with tempfile.TemporaryDirectory(prefix="tipring-") as folder:
+        yield Path(folder)
+
+
+@contextmanager
+def progress(label: str, total: int) -> Iterator[Progress]:
+    with click.progressbar(length=max(total, 1), label=label, file=sys.stderr) as bar:
+        yield lambda done: bar.update(done - bar.pos)
+
+
+def reaches_unit(command: Command) -> Command:
+    """Adds the options that say where the unit is, and hands the command a `session`."""
+
+    @click.option("--port", metavar="DEVICE", help="The serial port, if more than one is plugged in.")
+    @click.option("--ssh", metavar="USER@HOST", help="Reach the unit over SSH.")
+    @click.option("--local", is_flag=True, help="This computer is the unit.")
+    @key_option
+    @functools.wraps(command)
+    def wrapper(port: str | None, ssh: str | None, local: bool, key: Path | None, **options: Any) -> None:
+        if (port is not None) + (ssh is not None) + local > 1:
+            raise BadInput("--port, --ssh and --local exclude each other; give one")
+        with explained():
+            if ssh is not None:
+                link = links.ssh_link(ssh, key)
+            else:
+                link = links.ProcessLink("this unit", ["sudo", AGENT]) if local else links.SerialLink(port)
+            with closing(Session(link, key, lambda text: click.echo(printable(text), err=True))) as session:
+                command(session=session, **options)
+
+    return wrapper
+
+
+def greet(session: Session) -> None:
+    say("{host} runs tipring {version}".format(**session.ask("hello")[0]))
+
+
+def run_job(session: Session, path: Path, **job: object) -> None:
+    greet(session)
+    with progress("Sending", path.stat().st_size) as advance:
+        name = session.upload(path, advance, **job)
+    jobs.watch(session, name, say)

@@ -1,0 +1,100 @@
+"""A disk image, plain or compressed, read as a stream."""
+
+import hashlib
+import lzma
+import re
+import struct
+import zipfile
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager
+from pathlib import Path
+from typing import IO
+
+from .._unit.archive import DAMAGE
+from .._unit.problem import Unusable
+
+CHUNK = 1 << 20
+SECTOR = 512
+_FAT32, _LINUX = (0x0B, 0x0C), 0x83
+_CURE = "download Raspberry Pi OS Lite again"
+
+
+def listed_digest(path: Path) -> str | None:
+    """From IMAGE.sha256, as it is published beside the image."""
+    beside = path.with_name(path.name + ".sha256")
+    if not beside.exists():
+        return None
+    found = re.search(rb"[0-9a-fA-F]{64}", beside.read_bytes().replace(b"\0", b""))
+    if not found:
+        raise Unusable(f"{beside} holds no SHA-256; download it again")
+    return found[0].decode()
+
+
+def digest_of(path: Path, progress: Callable[[int], None]) -> str:
+    digest = hashlib.sha256()
+    with path.open("rb") as file:
+        while chunk := file.read(CHUNK):
+            digest.update(chunk)
+            progress(file.tell())
+    return digest.hexdigest()
+
+
+class Image:
+    def __init__(self, path: Path, stream: IO[bytes]) -> None:
+        self.path = path
+        self._stream = stream
+        mbr = self.read(0, SECTOR)
+        table = [struct.unpack_from("<4xB3xII", mbr, 446 + 16 * at) for at in range(4)]
+        if mbr[510:] != b"\x55\xaa" or table[0][0] not in _FAT32 or table[1][0] != _LINUX:
+            raise Unusable(f"{path} has not the partitions of Raspberry Pi OS; give its .img, .xz or .zip")
+        self.boot = table[0][1] * SECTOR, table[0][2] * SECTOR  # offset and size
+        self.size: int = max(start + count for _, start, count in table) * SECTOR
+
+    def read(self, offset: int, count: int) -> bytes:
+        """Going back in a compressed image costs reading it again up to there."""
+        with self._reading():
+            self._stream.seek(offset)
+            octets = self._stream.read(count)
+        if len(octets) < count:
+            raise Unusable(f"{self.path} ends too early; {_CURE}")
+        return octets
+
+    def chunks(self) -> Iterator[tuple[int, bytes]]:
+        """Up to the last partition's end. The rest is read too, since the checksum is at the very end."""
+        for offset in range(0, self.size, CHUNK):
+            yield offset, self.read(offset, min(CHUNK, self.size - offset))
+        with self._reading():
+            while self._stream.read(CHUNK):
+                pass
+
+    @contextmanager
+    def _reading(self) -> Iterator[None]:
+        try:
+            yield
+        except DAMAGE as error:
+            raise Unusable(f"{self.path} is damaged ({error}); {_CURE}")
+
+
+@contextmanager
+def opened(path: Path) -> Iterator[Image]:
+    with ExitStack() as stack:
+        stream: IO[bytes] = stack.enter_context(path.open("rb"))
+        magic = stream.read(6)
+        stream.seek(0)
+        if magic == b"\xfd7zXZ\0":
+            stream = stack.enter_context(lzma.open(stream))
+        elif magic.startswith(b"PK"):
+            try:
+                archive = zipfile.ZipFile(stream)
+                names = [n for n in archive.namelist() if n.endswith(".img") and not n.startswith("__MACOSX")]
+                if len(names) != 1:
+                    raise Unusable(
+                        f"{path} holds {len(names)} .img files; unpack it, and give the one you want"
+                    )
+                stream = stack.enter_context(archive.open(names[0]))
+                stream.MAX_SEEK_READ = CHUNK  # type: ignore[attr-defined]  # it would hold 16 MB, twice
+            except DAMAGE as error:
+                raise Unusable(f"{path} is damaged ({error}); {_CURE}")
+        elif Image(path, stream).size > path.stat().st_size:
+            raise Unusable(f"{path} ends too early; {_CURE}")
+        yield Image(path, stream)
