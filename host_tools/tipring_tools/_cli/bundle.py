@@ -1,0 +1,25 @@
+from pathlib import Path
+
+import click
+
+from tipring._linux import profiles
+
+from .._unit import bundle, files
+from . import units
+
+
+@click.command("bundle")
+@click.argument("path", metavar="FILE", type=units.NEW)
+@units.key_option
+@click.option(
+    "--board",
+    "boards",
+    type=click.Choice(profiles.names(profiles.BOARDS)),
+    multiple=True,
+    help="Let only units with this board take it. May be repeated.",
+)
+def command(path: Path, key: Path | None, boards: tuple[str, ...]) -> None:
+    """Save this tipring as a signed bundle, for `tipring update`."""
+    with units.explained(), files.replacing(path, 0o644) as file:
+        label = bundle.make(file, key, boards)
+    units.say(f"{path} holds tipring {label}, for {' or '.join(boards) or 'any board'}.")

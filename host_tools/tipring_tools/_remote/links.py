@@ -1,0 +1,162 @@
+"""The ways to a unit's agent. After an OSError a link is closed, and `open` tries again."""
+
+import os
+import queue
+import shlex
+import subprocess
+import threading
+from contextlib import suppress
+from typing import IO
+
+import serial
+from serial.tools import list_ports
+from serial.tools.list_ports_common import ListPortInfo
+
+from .._unit import wire
+from .._unit.problem import Problem, Unusable
+from .._unit.unit import AGENT
+
+_GADGET = (0x0525, 0xA4A7)  # Linux's g_serial
+_READ_S = 0.05
+_SSH_OPTIONS = ("ConnectTimeout=10", "ServerAliveInterval=5", "ServerAliveCountMax=3")
+
+
+class Link:
+    name = ""
+    octets_per_s: float | None = None  # None where nothing is ever lost, so nothing is sent twice
+    max_chunk = wire.MAX_CHUNK
+
+    def open(self) -> None:
+        raise NotImplementedError
+
+    def read(self) -> bytes:
+        """Waits a moment at most."""
+        raise NotImplementedError
+
+    def write(self, octets: bytes) -> None:
+        raise NotImplementedError
+
+    def close(self) -> None:
+        raise NotImplementedError
+
+
+def _find_port() -> ListPortInfo:
+    """No port is probed: another may be a modem."""
+    ports = [port for port in list_ports.comports() if port.vid is not None]
+    ports = [port for port in ports if (port.vid, port.pid) == _GADGET] or ports
+    if not ports:
+        raise OSError("no USB serial port is plugged in; plug the unit in, or give --port or --ssh")
+    if len(ports) > 1:
+        listed = ", ".join(f"{port.device} ({port.description})" for port in ports)
+        raise Unusable(f"there are several serial ports: {listed}; choose one with --port")
+    return ports[0]
+
+
+class SerialLink(Link):
+    octets_per_s = wire.BAUD / 10
+    max_chunk = 2048  # as a packet, it fits the 4096 octets that Linux holds for a reader that is busy
+
+    def __init__(self, device: str | None) -> None:
+        self.name = device or "the serial port"
+        self._device = device
+        self._adapter: tuple[object, ...] | None = None
+        self._port = serial.Serial(None, wire.BAUD, timeout=_READ_S, write_timeout=5, exclusive=True)
+
+    def open(self) -> None:
+        """An adapter that is plugged in again may get another name."""
+        adapters = {p.device: (p.vid, p.pid, p.serial_number) for p in list_ports.comports() if p.vid}
+        twins = [device for device, adapter in adapters.items() if adapter == self._adapter]
+        if len(twins) == 1:
+            self._device = twins[0]
+        self._port.port = self.name = self._device = self._device or _find_port().device
+        try:
+            self._port.open()
+        except Exception as error:  # besides its own class, pyserial lets termios.error out
+            if "Permission denied" in str(error) and not self._adapter:
+                raise Problem(f"{self.name} may not be opened; join the group that owns it, often dialout")
+            raise OSError(
+                f"{self.name} cannot be opened ({error}); check the cable, and close other programs"
+            )
+        self._adapter = adapters.get(self.name, ())
+
+    def read(self) -> bytes:
+        return self._port.read(self._port.in_waiting or 1)
+
+    def write(self, octets: bytes) -> None:
+        self._port.write(octets)
+
+    def close(self) -> None:
+        for step in (self._port.reset_output_buffer, self._port.close):
+            with suppress(Exception):  # it is unplugged, or closed already
+                step()
+
+
+class ProcessLink(Link):
+    """Threads read the pipes, since Windows cannot wait for one."""
+
+    def __init__(self, name: str, command: list[str]) -> None:
+        self.name = name
+        self._command = command
+        self._process: subprocess.Popen[bytes] | None = None
+
+    def open(self) -> None:
+        pipe = subprocess.PIPE
+        try:
+            self._process = process = subprocess.Popen(self._command, 0, None, pipe, pipe, pipe)
+        except OSError as error:
+            raise Problem(f"{self._command[0]} cannot be run: {error.strerror}; install it")
+        self._output: queue.Queue[bytes] = queue.Queue()
+        self._errors: list[bytes] = []
+        self._complaints = threading.Thread(
+            target=_keep_last, args=(process.stderr, self._errors), daemon=True
+        )
+        self._complaints.start()
+        threading.Thread(target=_pump, args=(process.stdout, self._output), daemon=True).start()
+
+    def read(self) -> bytes:
+        try:
+            if octets := self._output.get(timeout=_READ_S):
+                return octets
+        except queue.Empty:
+            return b""
+        self._complaints.join(2)
+        said = b"".join(self._errors).decode(errors="replace").strip().rstrip(".")
+        raise OSError(f"{self.name}: {said or 'the connection has closed'}; see docs/troubleshooting.md")
+
+    def write(self, octets: bytes) -> None:
+        assert self._process and self._process.stdin
+        with suppress(OSError):  # `read` tells why
+            while octets:
+                octets = octets[self._process.stdin.write(octets) :]
+
+    def close(self) -> None:
+        process, self._process = self._process, None
+        if process and process.stdin:
+            process.stdin.close()
+            try:
+                process.wait(2)
+            except subprocess.TimeoutExpired:
+                process.kill()
+                process.wait()
+
+
+def _pump(stream: IO[bytes], output: "queue.Queue[bytes]") -> None:
+    with stream:
+        while octets := stream.read(wire.MAX_CHUNK):
+            output.put(octets)
+    output.put(b"")
+
+
+def _keep_last(stream: IO[bytes], lines: list[bytes]) -> None:
+    with stream:
+        while line := stream.readline(1000):
+            lines[:] = [line] if line.strip() else lines
+
+
+def ssh_link(destination: str, key: os.PathLike[str] | None) -> Link:
+    if destination.startswith("-") or not destination:
+        raise Unusable("--ssh needs a host, such as technician@tipring.local")
+    command = shlex.split(os.environ.get("TIPRING_SSH") or "ssh", posix=os.name == "posix")
+    command += [word for option in _SSH_OPTIONS for word in ("-o", option)]
+    command += ["-i", os.fspath(key).removesuffix(".pub")] if key else []
+    return ProcessLink(destination, [*command, "-T", destination, "sudo", "-n", AGENT])
