@@ -1,0 +1,109 @@
+import io
+import re
+import zlib
+from contextlib import closing, suppress
+from pathlib import Path
+
+import click
+
+from tipring._log import LEVELS
+
+from .._logs import capture, follow, masked_frames, masking, pcapng
+from .._remote.session import Session
+from .._unit import files
+from . import units
+from .errors import BadInput
+
+
+def _fetch(session: Session, reveal: list[str], only_calls: bool) -> bytes:
+    units.greet(session)
+    offer, _ = session.ask("report", reveal=reveal, calls=only_calls)
+    packed = io.BytesIO()
+    with units.progress("Fetching", offer["size"]) as advance:
+        session.download(offer, packed, advance)
+    return zlib.decompress(packed.getvalue())
+
+
+def _save(path: Path, content: bytes, what: str, reveal: list[str]) -> None:
+    with files.replacing(path) as file:
+        file.write(content)
+    units.say(
+        f"{path} holds {what}. Masked: {', '.join(k for k in masking.KINDS if k not in reveal) or 'nothing'}."
+    )
+
+
+def _export(path: Path, records: list[capture.Record], reveal: list[str]) -> None:
+    is_pcapng = path.suffix.lower() in (".pcapng", ".pcap")
+    content = pcapng.dumps(records) if is_pcapng else capture.dumps(records).encode()
+    _save(path, content, f"{len(records)} frames", reveal)
+
+
+def _pattern(_: click.Context, __: click.Parameter, text: str | None) -> re.Pattern[str] | None:
+    try:
+        return re.compile(text, re.IGNORECASE) if text else None
+    except re.error as error:
+        raise click.BadParameter(f"it is no regular expression: {error}")
+
+
+def _kinds(_: click.Context, __: click.Parameter, given: tuple[str, ...]) -> list[str]:
+    kinds = [kind.strip() for words in given for kind in words.split(",")]
+    if not set(kinds) <= set(masking.KINDS):
+        raise click.BadParameter(f"choose among {', '.join(masking.KINDS)}")
+    return kinds
+
+
+@click.command("logs")
+@click.option("--bundle", metavar="FILE", type=units.NEW, help="Save one file that explains a fault.")
+@click.option(
+    "--capture", "calls", metavar="FILE", type=units.NEW, help="Save the recent calls: .jsonl or .pcapng."
+)
+@click.option(
+    "--from", "source", metavar="FILE", type=units.EXISTING, help="Take the calls from a saved file."
+)
+@click.option(
+    "--reveal", metavar="KINDS", multiple=True, callback=_kinds, help="Do not mask: numbers,texts,secrets."
+)
+@click.option("--level", type=click.Choice(list(LEVELS)), default="debug", help="Show nothing below this.")
+@click.option("--grep", metavar="PATTERN", callback=_pattern, help="Show only the lines that match.")
+@click.option(
+    "--last", metavar="N", type=click.IntRange(0, 10_000), default=20, help="Begin N lines back, not 20."
+)
+@click.option("--once", is_flag=True, help="Stop at the log's end.")
+@click.option(
+    "--output", metavar="FILE", type=units.NEW, help=f"Also write to {follow.KEPT_FILES} files in turn."
+)
+@click.option(
+    "--output-mb", metavar="MB", type=click.FloatRange(0.001, 10_000), default=10, help="Of each, not 10."
+)
+@units.reaches_unit
+def command(
+    session: Session,
+    bundle: Path | None,
+    calls: Path | None,
+    source: Path | None,
+    reveal: list[str],
+    level: str,
+    grep: re.Pattern[str] | None,
+    last: int,
+    once: bool,
+    output: Path | None,
+    output_mb: float,
+) -> None:
+    """Follow a unit's log; or save a log bundle, or the recent calls."""
+    if source:
+        if bundle or not calls:
+            raise BadInput("--from converts a saved file; give --capture, and no --bundle")
+        with source.open("rb") as file:
+            _export(calls, masked_frames.masked(capture.read(file), masking.Mask(None, reveal)), reveal)
+    elif bundle or calls:
+        report = _fetch(session, reveal, only_calls=not bundle)
+        if bundle:
+            _save(bundle, report, "the log bundle", reveal)
+        if calls:
+            _export(calls, capture.read(io.BytesIO(report)), reveal)
+    else:
+        with closing(follow.Output(click.echo, level, grep, output, output_mb)) as shown:
+            session.console, session.note = shown.console, shown.note
+            session.patience = session.patience if once else float("inf")
+            with suppress(KeyboardInterrupt):
+                follow.follow(session, shown, reveal, last, once)

@@ -1,0 +1,1 @@
+"""Following a unit's log, log bundles, capture files and pcapng."""
