@@ -65,18 +65,15 @@ def from_the_doc(start):
 
 class Site:
     def __init__(self, folders, stack):
-        native = (modules_folder() / "app_audiosocket.so").exists()
-        modules = ["res_audiosocket", "app_audiosocket"] if native else relay.MODULES
-        self.pbx = Asterisk(folders.mktemp("pbx"), modules)
+        self.pbx = Asterisk(folders.mktemp("pbx"), relay.MODULES)
         self.ata = Asterisk(
             folders.mktemp("ata"), "app_sms app_verbose app_milliwatt res_clioriginate".split()
         )
         self.ports = {9092: free_port(), 5038: free_port()}
         dialplan = with_ports(from_the_doc("; extensions.conf"), self.ports)
         manager = with_ports(from_the_doc("; manager.conf"), self.ports)
-        if not native:
-            stand_in = stack.enter_context(closing(relay.Relay(self.pbx, self.ports[5038])))
-            dialplan, self.ports[5038] = stand_in.dialplan(dialplan), stand_in.ami_port
+        stand_in = stack.enter_context(closing(relay.Relay(self.pbx, self.ports[5038])))
+        dialplan, self.ports[5038] = stand_in.dialplan(dialplan), stand_in.ami_port
         self.pbx.configure(extensions=dialplan, manager=manager, pjsip=from_the_doc("; pjsip.conf"))
         pjsip = _ATA_PJSIP.format(pbx=f"{LOOPBACK}:{self.pbx.sip_port}", host=LOOPBACK)
         self.ata.configure(extensions=_ATA_DIALPLAN, pjsip=pjsip)

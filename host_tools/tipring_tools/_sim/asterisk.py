@@ -31,6 +31,7 @@ class Socket:
         self.closed = False
         self._stream = stream
         self._in, self._out = b"", b"\x01\x00\x10" + identity
+        self._flush()
 
     def send(self, pcm: bytes) -> None:
         self._out += struct.pack(">BH", 0x10, len(pcm)) + pcm
@@ -202,9 +203,9 @@ class Asterisk:
         else:
             _write(stream, action, Response="Success")
             if name == "Originate":
-                self._originate(action)
+                self.originate(action)
 
-    def _originate(self, action: dict[str, str]) -> None:
+    def originate(self, action: dict[str, str]) -> None:
         extension = self.extensions.get(action["channel"])
         if extension is None:
             self.report(action, _FAILED)
