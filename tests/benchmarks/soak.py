@@ -1,0 +1,25 @@
+"""The long simulation: python -m tests.benchmarks.soak [MESSAGES [SEED]]"""
+
+import sys
+import tempfile
+from pathlib import Path
+
+from tests.safety.soak import Odds, Soak
+
+
+def main(messages=100_000, seed=1):
+    with tempfile.TemporaryDirectory() as folder:
+        result = Soak(Path(folder), seed, Odds()).run(messages)
+    print(f"{result.messages} messages, seed {seed}")
+    print("faults:", ", ".join(f"{name} {count}" for name, count in result.faults.items()))
+    print(f"{'commit point':40}{'commits':>9}{'crashes before':>16}{'after':>7}")
+    for point, count in result.commit_points.most_common():
+        print(f"{point:40}{count:9}{result.crashes[point, 'before']:16}{result.crashes[point, 'after']:7}")
+    print(f"lost {len(result.lost)}, unreported {len(result.unreported)}, out of order {result.out_of_order}")
+    print("duplicate parts:", ", ".join(f"{cause} {count}" for cause, count in result.duplicates.items()))
+    print(f"flagged by the gateway as possible duplicates: {result.flagged}")
+    return bool(result.lost or result.unreported or result.out_of_order or result.duplicates["unexplained"])
+
+
+if __name__ == "__main__":
+    sys.exit(main(*map(int, sys.argv[1:])))

@@ -1,0 +1,50 @@
+import pytest
+
+from tests.safety.soak import NO_FAULTS, FlakyStore, Odds, Soak
+
+
+def check(result):
+    assert not result.lost and not result.unreported and not result.out_of_order
+    assert not result.duplicates["unexplained"]
+
+
+def test_without_faults_each_text_arrives_once(tmp_path):
+    result = Soak(tmp_path, 1, NO_FAULTS).run(100)
+    check(result)
+    assert not result.duplicates.total() and not result.flagged
+
+
+def test_nothing_is_lost_when_everything_goes_wrong(tmp_path):
+    result = Soak(tmp_path, 2, Odds(disconnect=0.01, throttle=0.01, memory_full=0.01, full_disk=0.002)).run(
+        800
+    )
+    check(result)
+    assert all(result.faults[name] for name in vars(Odds())), result.faults
+    assert result.duplicates.total()
+
+
+@pytest.mark.parametrize("when", ["before", "after"])
+def test_a_crash_at_every_commit(tmp_path, when):
+    def run(name, crash_at):
+        (tmp_path / name).mkdir()
+        return Soak(tmp_path / name, 8, NO_FAULTS, crash_at, phones=2).run(8)
+
+    points = run("whole", {}).commit_points
+    assert len(points) >= 8, points
+    for number in range(1, points.total() + 1):
+        result = run(str(number), {number: when})
+        assert result.crashes.total() == 1
+        check(result)
+
+
+def test_the_audit_notices_a_store_that_forgets(tmp_path, monkeypatch):
+    commit = FlakyStore.commit
+
+    def forgetful(store, messages, values, delete=()):
+        doomed = [message.id for message in messages if "#7." in (message.text or "")]
+        commit(
+            store, [message for message in messages if message.id not in doomed], values, [*delete, *doomed]
+        )
+
+    monkeypatch.setattr(FlakyStore, "commit", forgetful)
+    assert Soak(tmp_path, 1, NO_FAULTS).run(20).lost[0] == "#7.0"

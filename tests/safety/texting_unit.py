@@ -1,0 +1,39 @@
+"""A simulated unit, for tests that kill or trace it: python -m tests.safety.texting_unit CONFIG NAME COUNT
+
+It writes a line as each frame passes, and one for each text that the phone has seen acknowledged.
+"""
+
+import os
+import sys
+from pathlib import Path
+
+from tipring._linux import sqlite_schema
+from tipring_tools._sim.world import MOBILE, World
+
+
+def say(words):
+    os.write(1, words.encode() + b"\n")
+
+
+def main(path, name, count):
+    if os.environ.get("NO_SYNC"):
+        migrate = sqlite_schema.migrate
+        sqlite_schema.migrate = lambda db, path: (
+            migrate(db, path),
+            db.execute("PRAGMA synchronous = NORMAL"),
+        )
+    world = World(Path(path), None).start()
+    world.log.observers.append(lambda event, fields: say(f"frame {fields['from']} {fields['frame'][:2]}"))
+    for number in range(count):
+        world.phone.send(MOBILE, f"{name} {number}")
+    for number in range(count):
+        assert world.run(200, lambda: len(world.phone.answers) > number)  # noqa: B023
+        say(f"acknowledged {name} {number}")
+    assert world.run(
+        600, lambda: world.is_idle() and not any(q.startswith("phone") for q in world.store.queues())
+    )
+    world.close()
+
+
+if __name__ == "__main__":
+    main(sys.argv[1], sys.argv[2], int(sys.argv[3]))
