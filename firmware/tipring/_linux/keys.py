@@ -172,7 +172,7 @@ UPSTREAMS: dict[str, Keys] = {
     "fixed_line": _ANY_UPSTREAM | {"line": NAME, "send_number": KEYS, "receive_number": NUMBER},
 }
 
-SECRETS = ("password", "pin", "ami_secret", "secret")
+SECRETS = ("password", "pin", "ami_secret", "tokens", "metrics_token", "secret")
 
 _DIGITS = text("[0-9]{0,6}", "digits")
 _TONE = each(integer(200, 3400), 1, 2)

@@ -1,0 +1,117 @@
+"""Contacts and groups."""
+
+from typing import Any
+
+from ..services import contacts, contacts_csv, csv_file
+from . import schema as s
+from .operation import API, CSV, File, Given, Operations, Unit, cursor, page
+
+operations = Operations(API)
+
+GROUP = s.text(contacts.MAX_GROUP_NAME, 1)
+_BY_ID = {"id": s.ID}
+_FILTER = {
+    "search": s.about(s.text(200), "Words of the name, or digits of the number.") | {"default": ""},
+    "group": s.text(contacts.MAX_GROUP_NAME) | {"default": ""},
+}
+_CONTACT = s.record(
+    {"id": s.COUNT, "number": s.STRING, "name": s.STRING, "groups": s.array(s.STRING), "opted_out": s.BOOLEAN}
+)
+_FORM = s.form(
+    {
+        "number": s.text(40, 1) | {"examples": ["07700 900123"]},
+        "name": s.text(contacts.MAX_NAME) | {"default": ""},
+        "groups": s.array(GROUP, contacts.MAX_GROUPS) | {"default": []},
+        "opted_out": s.about(s.BOOLEAN, "Left out, it stays as it is."),
+    },
+    "number",
+)
+_IMPORT = {
+    "group": s.about(_FILTER["group"], "Also put each contact into this group."),
+    "encoding": s.about(s.matching("[A-Za-z0-9_-]{0,20}", "a name such as cp1250"), "Found unless given.")
+    | {"default": ""},
+    "dry_run": s.about(s.BOOLEAN, "Only say what would happen.") | {"default": False},
+}
+_NOTE = s.record({"row": s.COUNT, "skipped": s.BOOLEAN, "text": s.STRING})
+_IMPORTED = s.record({"added": s.COUNT, "updated": s.COUNT, "skipped": s.COUNT, "notes": s.array(_NOTE)})
+_GROUPS = s.record({"items": s.array(s.record({"name": s.STRING, "members": s.COUNT, "opted_out": s.COUNT}))})
+
+
+def _save(unit: Unit, given: Given) -> dict[str, Any]:
+    body = given["body"]
+    with unit.book(with_subscribers=True) as book:
+        saved = contacts.save(book, body["number"], body["name"], body["groups"], given.get("id"))
+        if body.get("opted_out", saved["opted_out"]) != saved["opted_out"]:
+            contacts.set_opted_out(book, saved["number"], body["opted_out"])
+        return contacts.get(book, saved["id"])
+
+
+@operations.add("GET", "/contacts", params=s.PAGING | _FILTER, gives=s.page_of(_CONTACT))
+def list_contacts(unit: Unit, given: Given) -> dict[str, Any]:
+    """List contacts by name"""
+    with unit.book() as book:
+        return page(
+            contacts.search(book, given["search"], given["group"], cursor(given), given["limit"] + 1), given
+        )
+
+
+@operations.add("POST", "/contacts", body=_FORM, gives=_CONTACT, status=201)
+def add_contact(unit: Unit, given: Given) -> dict[str, Any]:
+    """Add a contact"""
+    return _save(unit, given)
+
+
+@operations.add("GET", "/contacts/{id}", params=_BY_ID, gives=_CONTACT)
+def get_contact(unit: Unit, given: Given) -> dict[str, Any]:
+    """Get a contact"""
+    with unit.book() as book:
+        return contacts.get(book, given["id"])
+
+
+@operations.add("PUT", "/contacts/{id}", params=_BY_ID, body=_FORM, gives=_CONTACT)
+def change_contact(unit: Unit, given: Given) -> dict[str, Any]:
+    """Replace a contact"""
+    return _save(unit, given)
+
+
+@operations.add("DELETE", "/contacts/{id}", params=_BY_ID, status=204)
+def remove_contact(unit: Unit, given: Given) -> None:
+    """Remove a contact"""
+    with unit.book() as book:
+        contacts.remove(book, given["id"])
+
+
+@operations.add("GET", "/contacts.csv", params=_FILTER, gives=CSV)
+def export_contacts(unit: Unit, given: Given) -> File:
+    """Export contacts"""
+    with unit.book() as book:
+        return File(contacts_csv.export(book, given["search"], given["group"]), CSV, "contacts.csv")
+
+
+@operations.add("POST", "/contacts.csv", params=_IMPORT, upload=csv_file.MAX_OCTETS, gives=_IMPORTED)
+def import_contacts(unit: Unit, given: Given) -> dict[str, Any]:
+    """Import contacts
+
+    A row that is mended or skipped gets a note. Nobody is removed, or opted back in.
+    """
+    with unit.book(with_subscribers=True) as book:
+        return contacts_csv.import_file(
+            book, given["body"], given["group"], given["encoding"], given["dry_run"]
+        )
+
+
+@operations.add("GET", "/groups", gives=_GROUPS)
+def list_groups(unit: Unit, _: Given) -> dict[str, Any]:
+    """List groups
+
+    A group exists for as long as it has a member.
+    """
+    with unit.book() as book:
+        return {"items": contacts.groups(book)}
+
+
+@operations.add("DELETE", "/groups/{name}", params={"name": GROUP}, status=204)
+def remove_group(unit: Unit, given: Given) -> None:
+    """Remove a group, but not its contacts"""
+    with unit.book() as book:
+        contacts.remove_group(book, given["name"])

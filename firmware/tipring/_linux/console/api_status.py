@@ -1,0 +1,110 @@
+"""The unit's state: for people, for Prometheus, and for a health check."""
+
+from collections import Counter
+from collections.abc import Iterator
+from typing import Any
+
+from ..._centre.store import StoreError
+from . import schema as s
+from .operation import API, File, Given, Operations, Problem, Unit
+
+operations = Operations()
+
+_MAX_QUEUES = 50
+_METRICS = "text/plain; version=0.0.4; charset=utf-8"
+_PART = {"name": s.STRING, "kind": s.STRING, "state": s.STRING, "up": s.BOOLEAN}
+_LINE = _PART | {
+    "in_call": s.BOOLEAN,
+    "frames_heard": s.about(s.COUNT, "In the last 30 calls."),
+    "frames_damaged": s.about(s.COUNT, "Of those heard."),
+    "level_dbm0": s.about(s.nullable(s.DECIMAL), "Of the last frame. A modem chip does not measure it."),
+    "snr_db": s.nullable(s.DECIMAL),
+    "advice": s.nullable(s.STRING),
+}
+_UPSTREAM = _PART | {
+    "service": s.about(s.BOOLEAN, "It lives in the unit, as e-mail and webhooks do."),
+    "signal_dbm": s.about(s.nullable(s.DECIMAL), "Of a GSM modem."),
+}
+_QUEUE = {"name": s.STRING, "length": s.COUNT, "first": s.about(s.nullable(s.COUNT), "A message's id.")}
+_STATUS = {
+    "version": s.STRING,
+    "country": s.STRING,
+    "centre_number": s.STRING,
+    "faults": s.about(s.array(s.STRING), "What keeps the unit from taking a phone's text."),
+    "lines": s.array(s.record(_LINE)),
+    "upstreams": s.array(s.record(_UPSTREAM)),
+    "waiting": s.about(s.COUNT, "Messages in all queues."),
+    "queues": s.about(s.array(s.record(_QUEUE)), f"The {_MAX_QUEUES} longest."),
+    "counters": {"type": "object", "additionalProperties": s.COUNT, "description": "Since the start."},
+}
+
+
+def _queues(unit: Unit, live: dict[str, Any]) -> Counter[str]:
+    """A store that fails is among the faults, which must then still be seen."""
+    try:
+        with unit.store() as store:
+            return Counter(store.queues())
+    except StoreError:
+        if live["faults"]:
+            return Counter()
+        raise
+
+
+@operations.add("GET", API + "/status", gives=s.record(_STATUS))
+def get_status(unit: Unit, _: Given) -> dict[str, Any]:
+    """Get the state of lines, upstreams and queues"""
+    live = unit.ask("console status")
+    lengths = _queues(unit, live)
+    with unit.store() as store:
+        queues = [
+            {"name": name, "length": length, "first": next((m.id for m in store.head(name, 1)), None)}
+            for name, length in lengths.most_common(_MAX_QUEUES)
+        ]
+    return live | {"waiting": lengths.total(), "queues": queues}
+
+
+@operations.add("GET", "/healthz", gives=s.record({"status": s.choice("ok", "degraded")}), access="anyone")
+def get_health(unit: Unit, _: Given) -> dict[str, Any]:
+    """Check the unit's health
+
+    503 if a line or the store has a fault. "degraded" if an upstream is down: texts are then still taken.
+    """
+    live = unit.ask("console status")
+    if live["faults"]:
+        raise Problem(503, "a line or the store has a fault; see the console")
+    return {"status": "ok" if all(upstream["up"] for upstream in live["upstreams"]) else "degraded"}
+
+
+def _family(name: str, about: str, label: str, samples: dict[str, Any]) -> Iterator[str]:
+    yield f"# HELP tipring_{name} {about}"
+    yield f"# TYPE tipring_{name} {'counter' if name.endswith('_total') else 'gauge'}"
+    for key, value in samples.items():
+        quoted = key.replace("\\", "\\\\").replace('"', '\\"').replace("\n", "\\n")
+        if value is not None:
+            yield f'tipring_{name}{{{label}="{quoted}"}} {value + 0}'
+
+
+@operations.add("GET", "/metrics", gives=_METRICS, access="metrics")
+def get_metrics(unit: Unit, _: Given) -> File:
+    """Get metrics for Prometheus"""
+    live = unit.ask("console status")
+    waiting = dict.fromkeys(("phone", "up", "held", "parts", "schedule"), 0)
+    for name, length in _queues(unit, live).items():
+        kind = name.split(":")[0]  # the rest may be a subscriber's number
+        waiting[kind] = waiting.get(kind, 0) + length
+    events = {name.replace(" ", "_").lower(): count for name, count in live["counters"].items()}
+    lines = [
+        *_family("build_info", "The version that is running.", "version", {live["version"]: 1}),
+        *_family("events_total", "What has happened since the start.", "event", events),
+        *_family("queue_length", "Messages that are waiting.", "queue", waiting),
+    ]
+    for part, field, about in (
+        ("line", "up", "Whether the line works."),
+        ("line", "in_call", "Whether the line is in a call."),
+        ("line", "level_dbm0", "The level of the last frame heard."),
+        ("line", "snr_db", "The signal-to-noise ratio of the last frame heard."),
+        ("upstream", "up", "Whether the upstream takes texts."),
+        ("upstream", "signal_dbm", "The strength of the mobile network."),
+    ):
+        lines += _family(f"{part}_{field}", about, part, {p["name"]: p[field] for p in live[part + "s"]})
+    return File("\n".join([*lines, ""]).encode(), _METRICS)

@@ -1,0 +1,224 @@
+"""The Microdot application: operations, the pages' files, and logging in."""
+
+import asyncio
+import json
+import re
+from collections.abc import Awaitable, Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import nullcontext
+from http import HTTPStatus
+from pathlib import Path
+from typing import Any
+from urllib.parse import unquote
+
+from microdot import Microdot, Request, Response
+
+from ..._centre.store import StoreError, StoreUnusable
+from ..checks import Wrong
+from ..platform import Linux
+from ..services.book import Conflict, Invalid, Missing, Unavailable
+from . import openapi, schema
+from .guard import SESSION_S, Guard
+from .operation import API, ONCE, UI, File, Given, Operation, Problem, Unit
+from .settings import ConsoleSettings
+
+STATIC = Path(__file__).parent / "static"
+_MAX_JSON = 256 << 10
+_WORKERS = 3
+_LOGIN = schema.form({"password": schema.text(200)}, "password")
+_TYPES = {
+    ".html": "text/html; charset=utf-8",
+    ".css": "text/css; charset=utf-8",
+    ".js": "text/javascript; charset=utf-8",
+    ".svg": "image/svg+xml",
+}
+_HEADERS = {
+    "Content-Security-Policy": "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self'; "
+    "media-src 'self'; connect-src 'self'; base-uri 'none'; form-action 'none'; frame-ancestors 'none'; "
+    "require-trusted-types-for 'script'",
+    "X-Content-Type-Options": "nosniff",
+    "Referrer-Policy": "same-origin",
+    "Cross-Origin-Resource-Policy": "same-origin",
+    "Cache-Control": "no-store",
+}
+
+Request.max_body_length = 0  # a body is read only once its sender has been let in
+Request.max_content_length = 1 << 62  # each operation has its own limit
+Request.max_readline = 8 << 10
+
+Route = Callable[..., Awaitable[Response]]
+
+
+def _response(result: dict[str, Any] | File | None, status: int = 200) -> Response:
+    if result is None:
+        return Response(b"", 204, dict(_HEADERS), "No Content")
+    if isinstance(result, dict):
+        result = File(json.dumps(result).encode(), "application/json", status=status)
+    headers = _HEADERS | {"Content-Type": result.type}
+    if result.name:
+        headers["Content-Disposition"] = f'attachment; filename="{result.name}"'
+    return Response(result.body, result.status, headers, HTTPStatus(result.status).phrase)
+
+
+def refusal(problem: Problem) -> Response:
+    response = _response({"error": str(problem)}, problem.status)
+    response.headers.update(problem.headers)
+    return response
+
+
+async def _body(request: Any, media: str, most: int) -> bytes:
+    if "Transfer-Encoding" in request.headers or request.content_length < 0:
+        raise Problem(400, "the body's length is not given; send Content-Length")
+    if request.content_length > most:
+        raise Problem(413, f"the body is larger than {most >> 10} KB; send less at a time")
+    if request.content_length and (request.content_type or "").split(";")[0].strip().lower() != media:
+        raise Problem(415, f"the body is not {media}; set Content-Type")
+    try:
+        return bytes(await request.sock[0].readexactly(request.content_length))
+    except (EOFError, OSError):
+        raise Problem(400, "the body is shorter than its Content-Length")
+
+
+async def _json(request: Any, described: schema.Schema) -> Given:
+    try:
+        value = json.loads(await _body(request, "application/json", _MAX_JSON))
+    except (ValueError, RecursionError):
+        raise Wrong("the body is not JSON")
+    return dict(schema.check(described, value))
+
+
+def _params(request: Any, operation: Operation, in_path: dict[str, str]) -> Given:
+    values: dict[str, Any] = {}
+    for name in request.args:
+        if name in in_path or len(request.args.getlist(name)) > 1:
+            raise Wrong(f"{name[:40]} is given twice")
+        values[name] = request.args[name]
+    values |= {name: unquote(value) for name, value in in_path.items()}
+    for name, value in values.items():
+        kind = operation.params.get(name, {}).get("type")
+        if kind == "integer" and re.fullmatch("[0-9]{1,20}", value):
+            values[name] = int(value)
+        elif kind == "boolean":
+            values[name] = {"true": True, "false": False}.get(value)
+    given = dict(schema.check(schema.form(operation.params), values))
+    if operation.once and "Idempotency-Key" in request.headers:
+        key = {"Idempotency-Key": request.headers["Idempotency-Key"]}
+        schema.check(schema.form({"Idempotency-Key": ONCE}), key)
+        given["once"] = "api:" + key["Idempotency-Key"]
+    return given
+
+
+class App:
+    def __init__(
+        self,
+        settings: ConsoleSettings,
+        unit: Unit,
+        operations: Sequence[Operation],
+        warn: Callable[[str], None],
+        extension: Path | None = None,
+    ) -> None:
+        """`extension` is a script that the pages load; it and its style sheet are served beside theirs."""
+        self.app: Any = Microdot()
+        self._settings = settings
+        self._unit = unit
+        self._warn = warn
+        self._guard = Guard(settings, warn)
+        self._extension = extension
+        self._uploading = asyncio.Lock()  # so that memory holds one file at a time
+        self._workers = ThreadPoolExecutor(_WORKERS)
+        for operation in operations:
+            self._add(operation.method, operation.path, self._performer(operation))
+        description = json.dumps(openapi.describe(operations, settings.is_locked())).encode()
+        self._add_file(API + "/openapi.json", File(description, "application/json"))
+        for path in [*STATIC.iterdir(), *([extension, extension.with_suffix(".css")] if extension else [])]:
+            if path.suffix in _TYPES:
+                url = "/" if path.name == "index.html" else "/static/" + path.name
+                self._add_file(url, File(path.read_bytes(), _TYPES[path.suffix]))
+        self._add("GET", UI + "/session", self._session)
+        self._add("POST", UI + "/session", self._log_in)
+        self._add("DELETE", UI + "/session", self._log_out)
+        self.app.options_handler = None  # type: ignore[assignment]
+        self.app.errorhandler(404)(self._unrouted)
+        self.app.errorhandler(405)(self._unrouted)
+
+    async def respond(self, request: Any) -> Any:
+        try:
+            self._guard.admit(request.client_addr[0], request.method, request.headers)
+        except Problem as problem:
+            return refusal(problem)
+        return await self.app.dispatch_request(request)
+
+    def _add(self, method: str, path: str, route: Route) -> None:
+        async def answer(request: Any, **in_path: str) -> Response:
+            try:
+                return await route(request, **in_path)
+            except Problem as problem:
+                return refusal(problem)
+            except Wrong as wrong:
+                return refusal(Problem(400, str(wrong)))
+            except Missing as error:
+                return refusal(Problem(404, str(error)))
+            except (Invalid, Conflict) as error:
+                return refusal(Problem(409, str(error)))
+            except (StoreError, StoreUnusable, Unavailable) as error:
+                return refusal(Problem(503, str(error)))
+            except Exception as error:  # Microdot would print its words, which may quote a message
+                self._warn(f"internal error in {method} {path}, please report it: {Linux().describe(error)}")
+                return refusal(Problem(500, "the console has made a mistake; see the log"))
+
+        self.app.route(path.replace("{", "<").replace("}", ">"), [method])(answer)
+
+    def _add_file(self, path: str, file: File) -> None:
+        async def route(_: Any) -> Response:
+            return _response(file)
+
+        self._add("GET", path, route)
+
+    def _performer(self, operation: Operation) -> Route:
+        async def perform(request: Any, **in_path: str) -> Response:
+            if not self._guard.allows(operation.access, request.headers, request.cookies):
+                words = "the token is missing or wrong; send `Authorization: Bearer TOKEN`"
+                raise Problem(401, words, {"WWW-Authenticate": "Bearer"})
+            given = _params(request, operation, in_path)
+            if operation.body:
+                given["body"] = await _json(request, operation.body)
+            async with self._uploading if operation.upload else nullcontext():
+                if operation.upload:
+                    given["body"] = await _body(request, "text/csv", operation.upload)
+                loop = asyncio.get_running_loop()
+                result = await loop.run_in_executor(self._workers, operation.act, self._unit, given)
+            return _response(result, operation.status)
+
+        return perform
+
+    async def _unrouted(self, request: Any) -> Response:
+        routes = [route for route in self.app.url_map if route[1].match(request.path) is not None]
+        allowed = ", ".join(sorted({method for route in routes for method in route[0]}))
+        if allowed:
+            return refusal(Problem(405, f"this address takes only {allowed}", {"Allow": allowed}))
+        return refusal(Problem(404, f"there is nothing at this address; see {API}/openapi.json"))
+
+    async def _session(self, request: Any) -> Response:
+        return _response(
+            {
+                "locked": self._settings.is_locked(),
+                "allowed": self._guard.allows("owner", request.headers, request.cookies),
+                "broadcasts": "broadcast" in self._unit.settings.tables,
+                "extension": self._extension and self._extension.name,
+            }
+        )
+
+    async def _log_in(self, request: Any) -> Response:
+        password = (await _json(request, _LOGIN))["password"]
+        return self._with_cookie(request, self._guard.log_in(request.client_addr[0], password), SESSION_S)
+
+    async def _log_out(self, request: Any) -> Response:
+        self._guard.log_out(request.cookies)
+        return self._with_cookie(request, "", 0)
+
+    def _with_cookie(self, request: Any, value: str, seconds: int) -> Response:
+        response = _response(None)
+        secure = self._settings.cert_file or request.headers.get("Origin", "").startswith("https:")
+        flags = f"Path=/; Max-Age={seconds}; HttpOnly; SameSite=Strict" + ("; Secure" if secure else "")
+        response.headers["Set-Cookie"] = f"{self._guard.cookie}={value}; {flags}"
+        return response

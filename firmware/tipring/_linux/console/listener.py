@@ -1,0 +1,122 @@
+"""Connections, with the bounds that Microdot's own server lacks. Each carries one request."""
+
+import asyncio
+import socket
+import ssl
+from collections import Counter
+from contextlib import closing, suppress
+from typing import Any
+
+from microdot import Request
+
+from ..checks import host_and_port
+from .app import App, refusal
+from .operation import Problem
+from .settings import ConsoleSettings
+
+MAX_CONNECTIONS, MAX_FROM_ONE = 64, 32
+_MAX_HEAD = 16 << 10
+_HEAD_S = 10  # for the TLS handshake, and again for the request's head
+_REQUEST_S = 120
+_LINGER_S = 2
+
+
+class CannotListen(Exception):
+    pass
+
+
+class _Writer:
+    """A stream as Microdot wants it."""
+
+    def __init__(self, transport: asyncio.Transport, protocol: Any, reader: asyncio.StreamReader) -> None:
+        self.stream = asyncio.StreamWriter(transport, protocol, reader, asyncio.get_running_loop())
+
+    async def awrite(self, octets: bytes) -> None:
+        self.stream.write(octets)
+        await self.stream.drain()
+
+
+def _tls(settings: ConsoleSettings) -> ssl.SSLContext | None:
+    if not settings.cert_file:
+        return None
+    context = ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER)
+    try:
+        context.load_cert_chain(settings.cert_file, settings.key_file or None, password="")
+    except ssl.SSLError:
+        raise CannotListen("cert_file and key_file are no matching pair; give PEM files without a passphrase")
+    except OSError as error:
+        raise CannotListen(f"cert_file or key_file cannot be read: {error.strerror}")
+    return context
+
+
+class Listener:
+    def __init__(self, settings: ConsoleSettings, app: App) -> None:
+        """Raises CannotListen."""
+        self._app = app
+        self._tls = _tls(settings)
+        self._clients: Counter[str] = Counter()
+        self._tasks: set[asyncio.Task[None]] = set()
+        host, port = host_and_port(settings.listen)
+        family = socket.AF_INET6 if ":" in host else socket.AF_INET
+        try:
+            self._socket = socket.create_server((host, port), family=family, dualstack_ipv6=host == "::")
+        except OSError as error:
+            cause = (error.strerror or "").split(" (")[0]
+            raise CannotListen(f"{settings.listen} cannot be used: {cause}; change listen in [console]")
+        self._socket.setblocking(False)
+
+    async def run(self) -> None:
+        while True:
+            try:
+                sock, peer = await asyncio.get_running_loop().sock_accept(self._socket)
+            except OSError:
+                await asyncio.sleep(0.1)
+                continue
+            if self._clients.total() >= MAX_CONNECTIONS or self._clients[peer[0]] >= MAX_FROM_ONE:
+                sock.close()
+                continue
+            self._clients[peer[0]] += 1
+            task = asyncio.create_task(self._attend(sock, peer))
+            self._tasks.add(task)
+            task.add_done_callback(self._tasks.discard)
+
+    async def _attend(self, sock: socket.socket, peer: Any) -> None:
+        reader = asyncio.StreamReader(_MAX_HEAD)
+        protocol = asyncio.StreamReaderProtocol(reader)
+        transport = None
+        try:
+            with suppress(OSError, EOFError):  # a time-out is an OSError
+                async with asyncio.timeout(_HEAD_S):
+                    transport, _ = await asyncio.get_running_loop().connect_accepted_socket(
+                        lambda: protocol, sock, ssl=self._tls
+                    )
+                writer = _Writer(transport, protocol, reader)
+                async with asyncio.timeout(_REQUEST_S):
+                    with closing(writer.stream):
+                        await self._answer(reader, writer, peer)
+                    await writer.stream.wait_closed()
+        finally:
+            if transport:
+                transport.abort()
+            self._clients -= Counter([peer[0]])
+
+    async def _answer(self, reader: asyncio.StreamReader, writer: Any, peer: Any) -> None:
+        head: Any = asyncio.StreamReader()
+        try:
+            async with asyncio.timeout(_HEAD_S):
+                head.feed_data(await reader.readuntil(b"\r\n\r\n"))
+            request: Any = await Request.create(self._app.app, head, writer, peer)
+            request.sock = reader, writer
+        except (asyncio.LimitOverrunError, ValueError, IndexError, AttributeError):
+            response = refusal(Problem(400, "this is no HTTP request, or its head is too long"))
+        else:
+            response = await self._app.respond(request)
+        await response.write(writer)
+        if response.status_code >= 400:
+            # Closing on a body that was not read would reset the connection, and the answer might be lost.
+            with suppress(TimeoutError):
+                async with asyncio.timeout(_LINGER_S):
+                    if writer.stream.can_write_eof():
+                        writer.stream.write_eof()
+                    while await reader.read(_MAX_HEAD):
+                        pass

@@ -1,0 +1,116 @@
+"""JSON Schemas. One schema both describes a value in the OpenAPI description and checks it."""
+
+from typing import Any
+
+from .. import checks
+from ..checks import Wrong
+
+Schema = dict[str, Any]
+
+STRING: Schema = {"type": "string"}
+BOOLEAN: Schema = {"type": "boolean"}
+COUNT: Schema = {"type": "integer", "minimum": 0}
+DECIMAL: Schema = {"type": "number"}
+TIME: Schema = {"type": "string", "format": "date-time"}
+
+
+def matching(pattern: str, wanted: str) -> Schema:
+    return {"type": "string", "pattern": f"^{pattern}$", "x-wanted": wanted}
+
+
+def text(longest: int, shortest: int = 0) -> Schema:
+    return {"type": "string", "minLength": shortest, "maxLength": longest}
+
+
+def integer(low: int, high: int) -> Schema:
+    return {"type": "integer", "minimum": low, "maximum": high}
+
+
+def choice(*options: str) -> Schema:
+    return {"type": "string", "enum": list(options)}
+
+
+def array(item: Schema, most: int | None = None) -> Schema:
+    return {"type": "array", "items": item} | ({"maxItems": most} if most else {})
+
+
+def nullable(schema: Schema) -> Schema:
+    return schema | {"type": [schema["type"], "null"]}
+
+
+def about(schema: Schema, description: str) -> Schema:
+    return schema | {"description": description}
+
+
+def record(fields: dict[str, Schema]) -> Schema:
+    """What the API answers with. All fields are there, and a later version may add others."""
+    return {"type": "object", "properties": fields, "required": list(fields)}
+
+
+def form(fields: dict[str, Schema], *required: str) -> Schema:
+    """What the API is given. A misspelt field is refused, and not ignored."""
+    return record(fields) | {"required": list(required), "additionalProperties": False}
+
+
+def page_of(item: Schema) -> Schema:
+    following = about(nullable(STRING), "The `cursor` of the next page, or null on the last.")
+    return record({"items": array(item), "next": following})
+
+
+ID = integer(1, 2**53 - 1)
+NUMBER = matching(r"\+?[0-9]{1,20}", 'a telephone number without spaces, such as "+447700900123"')
+TEXT = text(10_000, 1)
+SENDER = matching(r"(\+?[0-9]{1,20}|[A-Za-z][ -~]{0,10})", "a number, or a name of up to 11 characters")
+VALIDITY = about(integer(1, 635_040), "Give up after this long. The unit's max_validity_hours caps it.")
+AT = about(
+    matching(
+        r"2[0-9]{3}(-[0-9]{2}){2}T[0-9]{2}:[0-9]{2}(:[0-9]{2}(\.[0-9]{1,9})?)?(Z|[+-][0-9]{2}:[0-9]{2})",
+        'a time with its zone, such as "2027-01-31T08:30:00Z"',
+    ),
+    "Send it then. A time that has passed means now.",
+)
+PAGING = {
+    "limit": integer(1, 200) | {"default": 50},
+    "cursor": about(matching("[0-9]{1,16}", "the `next` of the page before"), "The `next` of the last page."),
+}
+
+
+def check(schema: Schema, value: Any) -> Any:
+    """Return the value with its defaults filled in. Raises Wrong."""
+    kind = schema["type"]
+    if kind == "object":
+        return _check_form(schema, value)
+    if kind == "array":
+        return checks.each(lambda item: check(schema["items"], item), 0, schema["maxItems"])(value)
+    if kind == "boolean":
+        return checks.boolean(value)
+    if kind == "integer":
+        whole = int(value) if isinstance(value, float) and value.is_integer() else value
+        return checks.integer(schema["minimum"], schema["maximum"])(whole)
+    if "enum" in schema:
+        if value not in schema["enum"]:
+            raise Wrong("must be one of: " + ", ".join(f'"{option}"' for option in schema["enum"]))
+        return value
+    if "pattern" in schema:
+        return checks.text(schema["pattern"], schema["x-wanted"])(value)
+    low, high = schema["minLength"], schema["maxLength"]
+    return checks.text(rf"[^\ud800-\udfff]{{{low},{high}}}", f"{low} to {high} characters")(value)
+
+
+def _check_form(schema: Schema, value: Any) -> dict[str, Any]:
+    fields = schema["properties"]
+    if not isinstance(value, dict):
+        raise Wrong("the body must be a JSON object")
+    for name in value.keys() - fields.keys():
+        cure = checks.suggestion(name[:40], fields) if fields else "leave it out"
+        raise Wrong(f"{name[:40]} is not known here; {cure}")
+    checked = {}
+    for name, field in fields.items():
+        if name in value or "default" in field:
+            try:
+                checked[name] = check(field, value.get(name, field.get("default")))
+            except Wrong as wrong:
+                raise Wrong(f"{name} {wrong}")
+        elif name in schema["required"]:
+            raise Wrong(f"{name} is missing; add it")
+    return checked

@@ -1,0 +1,109 @@
+// Broadcasts: starting one, its progress, and its report.
+
+import { API, get, live, paged, request, sender } from "./api.js";
+import { textBox } from "./compose.js";
+import {
+  ask, badge, button, dialog, empty, facts, field, fill, form, h, heading, link, plural, select, table, when,
+} from "./dom.js";
+
+const PATH = API + "/broadcasts";
+const VALIDITIES = [[0, "The unit's usual time"], [15, "15 minutes"], [60, "1 hour"], [360, "6 hours"], [1440, "1 day"], [10080, "1 week"]];
+const start = sender(PATH);
+
+async function compose() {
+  const { items } = await get(API + "/groups");
+  if (!items.length) {
+    const words = h("p", "A broadcast goes to a group, and there is none yet.");
+    return dialog("New broadcast", words, h("button.primary", "Go to contacts"), () => (location.hash = link("contacts")));
+  }
+  const options = items.map(({ name, members, opted_out: out }) => [name, `${name} (${plural(members - out, "recipient")})`]);
+  const group = select([["", "Choose a group"], ...options], "", { required: true });
+  const text = textBox("broadcast", { rows: 4, maxlength: 1530 });
+  const validity = select(VALIDITIES, 0);
+  const at = h("input", { type: "datetime-local" });
+  const content = [
+    field("Group", group), h("", field("Text", text.box), text.counter),
+    h(".fields", field("Give up after", validity, "A text that has not arrived by then is dropped."), field("Start at", at, "Now, if left empty.")),
+  ];
+  dialog("New broadcast", content, h("button.primary", "Send to all"), async () => {
+    const started = await start({
+      group: group.value,
+      text: text.box.value,
+      validity_minutes: Number(validity.value) || undefined,
+      at: at.value ? new Date(at.value).toISOString() : undefined,
+    });
+    text.clear();
+    location.hash = link("broadcasts", started.id);
+  });
+}
+
+function stage({ cancelled, finished, starts, done, total }) {
+  if (cancelled) return badge("cancelled");
+  if (finished) return badge("finished", "good");
+  if (starts && new Date(starts) > new Date()) return badge("scheduled");
+  return badge(done < total ? "sending" : "awaiting receipts", "busy");
+}
+
+const progress = ({ done, total }) =>
+  h(".progress", h("progress", { value: done, max: total, "aria-label": "Progress" }), h("small", `${done} of ${total}`));
+
+function recipients(items) {
+  return table(["Name", "Number", "State", "Outcome"], items.map((one) => [
+    h("bdi", one.name), one.number,
+    one.message ? h("a", { href: link("message", one.message) }, badge(one.state)) : badge(one.state),
+    h("small", one.finished && [when(one.finished, true), " "], one.outcome),
+  ]));
+}
+
+function report(id) {
+  const path = `${PATH}/${encodeURIComponent(id)}`;
+  const paper = h(".paper");
+  // The screen shows a page of recipients; the paper gets them all.
+  async function printAll() {
+    const all = [];
+    for (let page = {}; page.next !== null;) {
+      page = await get(path + "/recipients", { limit: 200, cursor: page.next });
+      all.push(...page.items);
+    }
+    fill(paper, recipients(all));
+    addEventListener("afterprint", () => fill(paper), { once: true });
+    print();
+  }
+  const cancel = () => ask("Cancel this broadcast?", "Texts that have left cannot be taken back.", "Cancel it",
+    () => request("POST", path + "/cancel").then(summary.refresh));
+  const summary = live(h(""), () => get(path), (one) => [
+    heading(`Broadcast to ${one.group}`, {
+      back: link("broadcasts"),
+      about: when(one.starts ?? one.created, true),
+      actions: [
+        form("", printAll, h("button", "Print")),
+        h("a.button", { href: path + "/recipients.csv", download: true }, "Export"),
+        one.done < one.total && !one.cancelled && button("Cancel", cancel, ".danger"),
+      ],
+    }),
+    h("section.card.padded",
+      h("p.bubble", { dir: "auto" }, one.text), progress(one),
+      facts([
+        ["State", stage(one)],
+        ["Valid for", one.validity % 3600 ? plural(Math.round(one.validity / 60), "minute") : plural(one.validity / 3600, "hour")],
+        ...Object.entries(one.counts).map(([state, count]) => [badge(state), count]),
+      ])),
+  ]);
+  return [summary, h("h2", "Recipients"), paper, paged(h(".card.stacked"), path + "/recipients", () => ({}), recipients)];
+}
+
+function row(one) {
+  return h("a.row", { href: link("broadcasts", one.id) },
+    h("span.words", h("strong", h("bdi", one.group)), h("small", h("bdi", one.text)), progress(one)),
+    h("span.end", when(one.starts ?? one.created), stage(one)));
+}
+
+export function broadcasts(id, session) {
+  if (id) return report(id);
+  const draw = (items) => items.length ? items.map(row) : empty("No broadcasts yet", "Send one text to a whole group, and see who got it.");
+  return [
+    heading("Broadcasts", { actions: session.broadcasts && button("New broadcast", compose, ".primary") }),
+    !session.broadcasts && h("p.banner.busy", "Broadcasts are off. Add the line ", h("code", "[broadcast]"), " to the settings file, and reload the gateway."),
+    paged(h(".card.rows"), PATH, () => ({ limit: 20 }), draw, { words: ["Newer", "Older"] }),
+  ];
+}

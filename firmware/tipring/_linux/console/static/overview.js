@@ -1,0 +1,81 @@
+// Lines, upstreams and queues as they are now.
+
+import { API, get, live } from "./api.js";
+import { badge, empty, h, heading, link, plural, sentence, table } from "./dom.js";
+import { conversationRow } from "./messages.js";
+
+const KINDS = {
+  exchange: "Exchange line", phone: "Phone on the HAT", inline: "Between wall and phone", asterisk: "Asterisk",
+  voice_modem: "Voice modem", smpp: "SMPP", gsm_modem: "GSM modem", fixed_line: "Operator's centre",
+};
+const QUEUES = {
+  phone: "For the phone", up: "For the upstream", held: "To be tried again", parts: "Missing parts",
+  schedule: "Scheduled",
+};
+
+// One bar is lit for each step that the value reaches.
+function meter(value, steps, words) {
+  const lit = steps.filter((step) => value >= step).length;
+  return h("p.signal",
+    h(`span.bars.${lit > 2 ? "good" : lit > 1 ? "busy" : "bad"}`, { "aria-hidden": "true" },
+      steps.map((_, at) => h(at < lit ? "i.lit" : "i"))),
+    words);
+}
+
+function lineSignal({ frames_heard: heard, frames_damaged: damaged, snr_db: snr, level_dbm0: level }) {
+  if (!heard) return h("p.signal", "No frame heard yet");
+  const intact = `${heard - damaged} of ${plural(heard, "frame")} intact`;
+  if (snr === null) return meter(1 - damaged / heard, [0, 0.7, 0.9, 0.98], intact);
+  return meter(snr, [-Infinity, 8, 14, 22], `${snr.toFixed(0)} dB SNR at ${level.toFixed(0)} dBm0 · ${intact}`);
+}
+
+function part(what, { name, kind, state, up, in_call: inCall }, ...more) {
+  const [word, ...why] = state.split(": ");
+  return h("section.card.part",
+    h("header", h("", h("h3", name), h("small", `${what} · ${KINDS[kind] ?? kind}`)),
+      badge(word, !up ? "bad" : inCall ? "busy" : "good")),
+    why.length > 0 && h("p.problem", sentence(why.join(": "))), more);
+}
+
+function queue({ name, length, first }) {
+  const [kind, who] = name.split(":");
+  return [
+    [QUEUES[kind] ?? kind, who && " " + who.split("/")[0]], length,
+    first && h("a", { href: link("message", first) }, `Message ${first}`),
+  ];
+}
+
+function draw([status, recent]) {
+  const count = (...names) => names.reduce((sum, name) => sum + (status.counters[name] ?? 0), 0);
+  const figure = (value, words) => h(".card.figure", h("strong", value.toLocaleString()), h("small", words));
+  const down = status.upstreams.filter((upstream) => !upstream.up).map(({ name }) => `${name} is down, so its texts wait`);
+  const troubles = [...status.faults, ...down];
+  return [
+    heading("Overview", { about: `Centre ${status.centre_number} · ${status.country} · version ${status.version}` }),
+    troubles.length
+      ? troubles.map((words) => h("p.banner.bad", { role: "alert" }, sentence(words)))
+      : h("p.banner.good", "All is working."),
+    h(".grid",
+      status.lines.map((line) => part("Line", line, lineSignal(line), line.advice && h("small", sentence(line.advice)))),
+      status.upstreams.map((upstream) => part(upstream.service ? "Service" : "Upstream", upstream,
+        upstream.signal_dbm !== null && meter(upstream.signal_dbm, [-109, -99, -87, -75], `${upstream.signal_dbm} dBm`)))),
+    h("h2", "Since the start"),
+    h(".grid.figures",
+      figure(count("messages delivered", "messages forwarded"), "Texts passed on"),
+      figure(count("messages failed", "messages expired"), "Failed or expired"),
+      figure(count("calls"), "Calls"),
+      figure(status.waiting, "Waiting now")),
+    status.queues.length > 0 && [h("h2", "Waiting"), h(".card", table(["Queue", "Messages", "First"], status.queues.map(queue)))],
+    h("h2", "Latest conversations"),
+    h(".card.rows", recent.items.length
+      ? recent.items.map((item) => conversationRow(item))
+      : empty("No texts yet", h("a", { href: link("subscribers") }, "Set up a phone"), " or ",
+        h("a", { href: link("messages") }, "write a text"), ".")),
+  ];
+}
+
+export function overview() {
+  // A fault of the store must be seen, though it keeps the texts from being read.
+  const recent = () => get("/ui/conversations", { limit: 4 }).catch(() => ({ items: [] }));
+  return live(h(""), () => Promise.all([get(API + "/status"), recent()]), draw);
+}

@@ -1,0 +1,102 @@
+// Subscribers, and what to type into each one's phone.
+
+import { API, get, live, paged, request } from "./api.js";
+import { ask, badge, button, dialog, empty, facts, field, h, heading, icon, link, select } from "./dom.js";
+
+const PATH = API + "/subscribers";
+const FIRST = ["number", "line", "channel", "mobile", "quiet_hours"];
+const SELDOM_MS = 5000;
+let described;
+
+// The API's description says which settings there are, and what each is for.
+async function schemas() {
+  described ??= (await get(API + "/openapi.json")).paths[PATH].post.requestBody.content["application/json"].schema;
+  return described.properties;
+}
+
+function control(schema, value = schema["x-default"]) {
+  if (schema.type === "boolean") return h("input", { type: "checkbox", checked: value });
+  if (schema.type === "integer") return h("input", { type: "number", min: schema.minimum, max: schema.maximum, value });
+  if (schema.type === "array") return h("input", { value: value.join(", ") });
+  if (!schema.enum) return h("input", { value, autocomplete: "off" });
+  const options = schema.enum.map((option) => [option, option.replace("_", " ")]);
+  return select(schema["x-default"] ? options : [["", "not set"], ...options], value);
+}
+
+function valueOf(schema, input) {
+  if (schema.type === "boolean") return input.checked;
+  if (!input.value.trim()) return undefined;
+  if (schema.type === "array") return input.value.split(/[,;]/).map((item) => item.trim()).filter(Boolean);
+  return schema.type === "integer" ? Number(input.value) : input.value.trim();
+}
+
+async function edit(phone, done) {
+  const [all, { lines }] = await Promise.all([schemas(), get(API + "/status")]);
+  const inputs = Object.fromEntries(Object.keys(all).map((key) => [key, control(all[key], phone?.settings[key])]));
+  inputs.number.required = true;
+  inputs.line = select(lines.map(({ name }) => [name, name]), phone?.settings.line);
+  if (!lines.some(({ kind }) => kind === "asterisk")) delete inputs.channel;
+  const fields = (first) => h(".fields", Object.keys(inputs).filter((key) => FIRST.includes(key) === first)
+    .map((key) => field(all[key].title, inputs[key], key !== "line" && all[key].description)));
+  const content = [fields(true), h("details", h("summary", "More settings"), fields(false))];
+  dialog(phone ? "Change subscriber" : "Add subscriber", content, h("button.primary", "Save"), async () => {
+    const body = Object.fromEntries(Object.entries(inputs).map(([key, input]) => [key, valueOf(all[key], input)]));
+    const saved = await (phone ? request("PUT", `${PATH}/${phone.id}`, body) : request("POST", PATH, body));
+    location.hash = link("subscribers", saved.id);
+    done?.();
+  });
+}
+
+function remove(phone) {
+  const words = "The unit will no longer answer or ring this phone. Texts that wait for it stay until they expire.";
+  ask(`Remove ${phone.settings.number}?`, words, "Remove", async () => {
+    await request("DELETE", `${PATH}/${phone.id}`);
+    location.hash = link("subscribers");
+  });
+}
+
+function shown(value) {
+  if (Array.isArray(value)) return value.join(", ") || "none";
+  return { true: "yes", false: "no" }[value] ?? value;
+}
+
+function one(id) {
+  const load = () => Promise.all([get(`${PATH}/${encodeURIComponent(id)}`), schemas()]);
+  const page = live(h(""), load, ([phone, all]) => [
+    heading(phone.settings.number, {
+      back: link("subscribers"),
+      about: phone.read_only && "This subscriber is in the settings file, and is changed there.",
+      actions: [
+        h("a.button.primary", { href: link("messages", phone.id) }, "Send a text"),
+        !phone.read_only && [button("Change", () => edit(phone, page.refresh)), button("Remove", () => remove(phone), ".danger")],
+      ],
+    }),
+    h("h2", "What to type into the phone"),
+    h("section.card.padded.setup",
+      facts(phone.setup.map(({ name, value }) => [name, /^\d+$/.test(value) ? h("kbd", value) : value])),
+      h("p.note", "Look in the phone's SMS settings, under “Service centres” or “Message centres”.")),
+    h("h2", "Settings"),
+    h("section.card.padded", facts(Object.keys(all).map((key) => key in phone.settings && [all[key].title, shown(phone.settings[key])]))),
+  ], SELDOM_MS);
+  return page;
+}
+
+function row({ id, settings, read_only: readOnly }) {
+  return h("a.row", { href: link("subscribers", id) },
+    h("span.avatar", icon("phone")),
+    h("span.words", h("strong", settings.number),
+      h("small", [`on ${settings.line}`, settings.channel, settings.mobile].filter(Boolean).join(" · "))),
+    readOnly && badge("settings file"));
+}
+
+export function subscribers(id) {
+  if (id) return one(id);
+  const draw = (items) => items.length ? items.map(row) : empty("No subscribers", "Until one is added, no phone is answered.");
+  return [
+    heading("Subscribers", {
+      about: "The phones that this centre serves. Open one to see what to type into it.",
+      actions: button("Add subscriber", () => edit(), ".primary"),
+    }),
+    paged(h(".card.rows"), PATH, () => ({}), draw, { everyMs: SELDOM_MS }),
+  ];
+}

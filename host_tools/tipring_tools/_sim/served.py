@@ -1,0 +1,85 @@
+"""The demo that keeps running: the simulated installation at the pace of real time, with its console."""
+
+import select
+import time
+from collections.abc import Callable
+from contextlib import ExitStack, closing
+from pathlib import Path
+from typing import Any
+
+from tipring._linux import config
+from tipring._linux.control import Control
+from tipring._linux.recent_calls import RecentCalls
+from tipring._linux.services import contacts
+from tipring._linux.services.book import Book
+from tipring._linux.tasks import open_tasks
+
+from .screen_phone import FOLDER, MAX_TEXT, ScreenPhone
+from .smsc import SmscCore, Submitted
+from .story import REPLY
+from .world import MOBILE, World, write_settings
+
+_REPLY_MS = 6000
+_TURN_S = 0.02  # the longest that requests wait for the simulation, and it for them
+_MAX_LAG_MS = 2000  # a computer that has slept does not hurry to catch up
+_KEPT = 1000  # log lines
+
+
+class ServedDemo:
+    """One thread makes, runs and closes it. `tables` are added to its settings."""
+
+    def __init__(self, folder: Path, kind: str, country: str, **tables: Any) -> None:
+        self.smsc = SmscCore()
+        self.smsc.receipt_delay_ms = 3000
+        self.smsc.on_submit = self._reply
+        self.path = write_settings(
+            folder, kind, **{"gateway": {"country": country}, "broadcast": {}} | tables
+        )
+        self.world = world = World(self.path, self.smsc)
+        world.clock.epoch = int(time.time())
+        world.settings.tables["console"]["module"] = "tipring_tools._sim.screen_routes"
+        data = config.data_dir(self.path, world.settings)
+        with closing(Book(data, world.settings)) as book:
+            contacts.save(book, MOBILE, "Simulated mobile", ["Demo"])
+        calls = RecentCalls()
+        world.log.observers.append(calls.observe)
+        with ExitStack() as stack:
+            stack.enter_context(closing(world.start()))
+            self._tasks = open_tasks(world.gateway, self.path, calls, stack)
+            phone = ScreenPhone(world, data / FOLDER)
+            self._tasks.append(
+                stack.enter_context(closing(Control(data / FOLDER, phone.handlers(), world.log)))
+            )
+            self.close = stack.pop_all().close
+        self._start = time.monotonic()
+
+    def open_console(self) -> str:
+        """Run until the console listens. Return what went wrong, if anything did."""
+
+        def news() -> list[str]:
+            return [line for line in self.world.logged if line.startswith("console: the console is ")]
+
+        self.run(news)
+        return news()[0].partition("started again: ")[2]
+
+    def send(self, text: str) -> None:
+        self.world.phone.send(MOBILE, text[:MAX_TEXT].encode(errors="replace").decode())
+
+    def run(self, until: Callable[[], object], speed: int = 1) -> None:
+        world, due, last = self.world, float(self.world.clock.now), time.monotonic()
+        while not until():
+            now = time.monotonic()
+            due, last = min(due + 1000 * speed * (now - last), world.clock.now + _MAX_LAG_MS), now
+            while world.clock.now < due and time.monotonic() < now + _TURN_S:
+                world.step()
+            for task in self._tasks:  # they talk to real processes, so their time-outs are in real time
+                task.poll(int(1000 * (now - self._start)))
+            if len(world.logged) > _KEPT:
+                del world.logged[: _KEPT // 2]
+            filenos = [n for task in self._tasks for n in task.filenos()]
+            select.select(filenos, [], [], _TURN_S if world.clock.now >= due else 0)
+
+    def _reply(self, part: Submitted) -> None:
+        _, total, index = part.data.concat() or (0, 1, 1)
+        if index == total and "+" + part.recipient == MOBILE:
+            self.smsc.send(MOBILE, part.sender, REPLY, _REPLY_MS)
