@@ -1,0 +1,172 @@
+"""Tests of a board with a CMX865A. They use the drivers directly, so the gateway must not be running."""
+
+from collections.abc import Callable, Iterator
+
+from tipring._line import port
+from tipring._line.jacks import Jacks
+from tipring._line.transmitter import ChipFault, Transmitter
+from tipring._settings import Country, LineSettings
+from tipring_drivers._cmx865a import Cmx865a
+
+from .result import FAIL, PASS, SKIP, Result
+
+_DIAL_TONE_MS = 4000
+_PERSON_MS = 30_000
+_TONE_THRESHOLD_DBM = -37  # of the chip's call-progress detector, at full gain
+_ATTENUATIONS = (10.5, 9.0, 7.5, 6.0, 4.5, 3.0, 1.5)
+_WEAK_DB = 4.5  # less margin than this over the threshold fails
+_NEEDS_A_PERSON = "needs a person: add --ask"
+_WIRING = "check the pin's number and polarity in the board file"
+
+
+class BoardTest:
+    """`tick` waits about a poll's time and returns the clock. `ask` speaks to a person, if there is one."""
+
+    def __init__(
+        self,
+        chip: Cmx865a,
+        jacks: Jacks,
+        line: LineSettings,
+        country: Country,
+        tick: Callable[[], int],
+        ask: Callable[[str], None] | None,
+    ) -> None:
+        self._chip = chip
+        self._jacks = jacks
+        self._line = line
+        self._country = country
+        self._tick = tick
+        self._ask = ask
+        self._now = tick()
+        self._inputs = dict.fromkeys((port.RING, port.LOOP, port.HOOK), False)
+
+    def run(self) -> Iterator[Result]:
+        try:
+            yield (spi := self._spi())
+            if spi.verdict == FAIL:
+                return
+            yield (codec := self._loopback())
+            if codec.verdict == FAIL:
+                return
+            if self._line.kind != "phone":
+                yield from self._line_jack()
+            if self._line.kind != "exchange":
+                yield from self._phone_jack()
+        finally:
+            self._jacks.make_safe()
+
+    def _result(self, test: str, passed: bool | None, good: str, bad: str = "") -> Result:
+        verdict = SKIP if passed is None else PASS if passed else FAIL
+        return Result(self._line.name, test, verdict, bad if verdict == FAIL else good)
+
+    def _wait(self, ms: int, until: Callable[[], object] = lambda: False) -> bool:
+        end = self._now + ms
+        while not until():
+            if self._now >= end:
+                return False
+            self._now = self._tick()
+            self._inputs.update(self._jacks.sample(self._now))
+            self._jacks.drive(self._now)
+        return True
+
+    def _person(self, request: str, signal: str, on: bool = True) -> bool | None:
+        if self._ask is None:
+            return None
+        self._ask(request)
+        return self._wait(_PERSON_MS, lambda: self._inputs[signal] == on)
+
+    def _spi(self) -> Result:
+        chip = self._chip
+        chip.reset()
+        self._wait(chip.POWER_UP_MS)
+        chip.start(loopback=True)
+        chip.send_octets(chip.V23)
+        chip.write(0x55)
+        self._wait(3 * chip.CHARACTER_MS)
+        status = chip.status()
+        cause = f"the status reads {status:04X}: check that the board is seated and powered, and its clock"
+        return self._result("SPI", status not in (0, 0xFFFF), "the CMX865A answers", cause)
+
+    def _loopback(self) -> Result:
+        job = Transmitter(self._chip, lambda: self._now).start_up(
+            self._country.dial_tone_hz, self._country.busy_tone_hz
+        )
+        try:
+            passed = self._wait(5000, lambda: next(job, True))
+        except ChipFault:
+            passed = False
+        cause = "the chip does not hear itself: check its 6.144 MHz clock, VBIAS and the SPI wires' length"
+        return self._result("codec loopback", passed, "the chip hears its own V.23", cause)
+
+    def _hears_tone(self, attenuation_db: float, ms: int) -> bool:
+        self._chip.hear_tones(attenuation_db)
+        self._wait(60)
+        return self._wait(ms, lambda: self._chip.status() & self._chip.ENERGY)
+
+    def _line_jack(self) -> Iterator[Result]:
+        self._wait(600)
+        if self._inputs[port.LOOP]:
+            cause = f"the phone seems off-hook: put it down; if it is down, {_WIRING}"
+            yield self._result("loop current", False, "", cause)
+        elif self._inputs[port.RING]:
+            yield self._result("ring", False, "", f"the line seems to ring; if it does not, {_WIRING}")
+        else:  # only a line that is idle may be taken
+            yield from self._dial_tone()
+            rang = self._person("Call the unit's line from another phone, and let it ring once.", port.RING)
+            good = "ringing is detected" if rang else f"the detector is at rest; ringing {_NEEDS_A_PERSON}"
+            yield self._result("ring", rang is not False, good, "no ringing was detected: check the detector")
+            self._wait(
+                _PERSON_MS if rang else 0, lambda: not self._wait(6000, lambda: self._inputs[port.RING])
+            )
+
+    def _dial_tone(self) -> Iterator[Result]:
+        before = self._hears_tone(0, 300)
+        self._jacks.set("hook", True)
+        heard = self._hears_tone(0, _DIAL_TONE_MS)
+        pause = max(self._country.dial_tone_ms, default=0) + 100
+        margin = next((db for db in _ATTENUATIONS if heard and self._hears_tone(db, pause)), 0.0)
+        self._jacks.set("hook", False)
+        self._wait(1500)
+        after = self._hears_tone(0, pause)
+        cause = "there is a tone while on-hook: the hook switch is stuck closed, or the line hums"
+        yield self._result("hook", not (before or after), "the line is released when on-hook", cause)
+        cause = "no dial tone came off-hook: check the LINE cable, the hook switch and the DC loop"
+        expected = self._line.dial_tone or heard
+        good = "the exchange answers our loop with dial tone" if heard else "this line has no dial tone"
+        yield self._result("loop current", heard if expected else None, good, cause)
+        if heard:
+            level = f"dial tone is {'above' if margin == _ATTENUATIONS[0] else 'about'} "
+            level += f"{_TONE_THRESHOLD_DBM + margin:.0f} dBm"
+            cause = f"{level}, which is weak: check the transformer, and raise an ATA's gain"
+            yield self._result("line level", margin >= _WEAK_DB, level, cause)
+
+    def _phone_jack(self) -> Iterator[Result]:
+        jacks, inputs = self._jacks, self._inputs
+        if self._line.kind == "inline":
+            if inputs[port.LOOP] or inputs[port.RING]:
+                return
+            lifted = self._person("Lift the handset.", port.LOOP)
+            cause = "no current was seen from LINE to PHONE: check the bypass relay and the loop sensor"
+            good = "the phone draws current from the line" if lifted else _NEEDS_A_PERSON
+            yield self._result("bypass", lifted, good, cause)
+            self._person("Put it down.", port.LOOP, on=False)
+        self._wait(300)
+        stuck = inputs[port.HOOK]
+        cause = f"SHK is active while no phone is on the SLIC: check the SLIC and the relay, and {_WIRING}"
+        yield self._result("phone hook", not stuck, "SHK is at rest", cause)
+        if stuck:
+            return
+        jacks.set("relay", True)
+        self._wait(300)
+        jacks.ring_phone(self._country.ring_hz if self._ask else 0, self._now)
+        lifted = self._person("Lift the handset when the phone rings, and press a key.", port.HOOK)
+        jacks.ring_phone(0, self._now)
+        cause = "the handset was not lifted: if the phone stayed silent, check the SLIC's 5 V, RM and F/R"
+        good = "the phone rang, and draws current from the SLIC" if lifted else _NEEDS_A_PERSON
+        yield self._result("phone ring and loop", lifted, good, cause)
+        if lifted:
+            self._chip.hear_keys(_WEAK_DB)
+            heard = self._wait(_PERSON_MS, lambda: self._chip.status() & self._chip.DTMF_PRESENT)
+            cause = "no key was heard: set the phone to tone dialling, and check the SLIC's VOUT"
+            yield self._result("phone level", heard, "a key is heard with level to spare", cause)
+            self._person("Put it down.", port.HOOK, on=False)

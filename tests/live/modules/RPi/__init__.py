@@ -1,0 +1,3 @@
+from tests.live.board import MODULES
+
+GPIO = MODULES["RPi.GPIO"]

@@ -1,0 +1,102 @@
+import json
+
+import pytest
+
+from tests.live.gateway import Running, serving
+from tests.peers import tipring
+from tests.rig import KINDS, installation
+from tipring_tools._selftest.unit import check_board
+from tipring_tools._sim.audio import STEP_MS, scale
+from tipring_tools._sim.smsc import Smsc
+from tipring_tools._sim.world import write_settings
+
+
+def selftest(world, ask=None):
+    def tick():
+        world.clock.now += STEP_MS
+        world.premises.step(world.clock.now)
+        return world.clock.now
+
+    with world.premises.header.installed():
+        results = list(check_board(world.settings.lines[0], world.settings, ask, tick))
+    for _ in range(10):
+        tick()
+    assert world.board.is_safe() or world.premises.header.stuck
+    return {result.test: result for result in results}
+
+
+def failures(results):
+    return [name for name, result in results.items() if result.verdict == "fail"]
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_a_sound_board_passes(tmp_path, kind):
+    results = selftest(installation(tmp_path, kind, start=False))
+    passed = {name for name, result in results.items() if result.verdict == "pass"}
+    line = {"hook", "loop current", "line level", "ring"} if kind != "phone" else set()
+    assert not failures(results), results
+    assert passed == {"SPI", "codec loopback"} | line | ({"phone hook"} if kind != "exchange" else set())
+
+
+def test_a_person_completes_the_tests_of_the_phone(tmp_path):
+    world = installation(tmp_path, "phone", start=False)
+    phone = world.phone
+
+    def answer():
+        while not phone.pair.ringing:
+            yield
+        phone.lift()
+        yield from phone.wait(500)
+        yield from phone.dial("5")
+
+    results = selftest(world, lambda words: phone.do(answer()) if "Lift" in words else phone.hang_up())
+    assert [results[name].verdict for name in ("phone ring and loop", "phone level")] == ["pass", "pass"]
+
+
+@pytest.mark.parametrize(
+    ("kind", "damage", "test", "cause"),
+    [
+        ("exchange", lambda w: setattr(w.premises.header, "spi_enabled", False), "board", "dtparam=spi=on"),
+        ("exchange", lambda w: setattr(w.premises.header, "chip", None), "SPI", "seated and powered"),
+        ("exchange", lambda w: setattr(w.board.chip, "receive", lambda _: None), "codec loopback", "clock"),
+        ("exchange", lambda w: w.board.stick("hook", False), "loop current", "LINE cable"),
+        ("exchange", lambda w: w.board.stick("hook", True), "hook", "stuck closed"),
+        ("exchange", lambda w: w.board.stick("ring", True), "ring", "polarity"),
+        ("inline", lambda w: w.board.stick("loop", True), "loop current", "put it down"),
+        ("phone", lambda w: w.board.stick("off_hook", True), "phone hook", "SHK"),
+    ],
+)
+def test_a_fault_is_named_with_its_likely_cause(tmp_path, kind, damage, test, cause):
+    world = installation(tmp_path, kind, start=False)
+    damage(world)
+    results = selftest(world)
+    assert failures(results)[0] == test and cause in results[test].detail, results
+
+
+def test_a_weak_line_fails(tmp_path):
+    world = installation(tmp_path, start=False)
+    receive = world.board.chip.receive
+    world.board.chip.receive = lambda audio: receive(scale(audio, 0.075))
+    results = selftest(world)
+    assert failures(results) == ["line level"] and "weak" in results["line level"].detail, results
+
+
+@pytest.mark.parametrize(("password", "verdict"), [("secret", "pass"), ("other", "fail")])
+def test_the_bind_is_tried_and_nothing_is_sent(tmp_path, password, verdict):
+    with serving(Smsc(password=password)) as smsc:
+        path = write_settings(tmp_path, line=[], subscriber=[], upstream={"port": smsc.port})
+        tipring("send", path, "07700900123", "Not now")
+        run = tipring("selftest", path, "--json")
+    bind, store = map(json.loads, run.stdout.splitlines())
+    assert (bind["test"], bind["verdict"], store["verdict"]) == ("SMSC bind", verdict, "pass")
+    assert run.returncode == (verdict == "fail") and not smsc.submitted
+    assert verdict == "pass" or "password" in bind["detail"]
+
+
+def test_a_running_gateway_is_asked_and_left_alone(tmp_path):
+    with serving(Smsc()) as smsc:
+        path = write_settings(tmp_path, line=[], subscriber=[], upstream={"port": smsc.port})
+        with Running(path) as gateway:
+            gateway.wait_for("bound")
+            run = tipring("selftest", path)
+    assert run.returncode == 0 and "PASS  smsc: SMSC bind" in run.stdout and "its own findings" in run.stdout
