@@ -5,12 +5,12 @@ import random
 import re
 import subprocess
 import sys
-import threading
 import time
-from contextlib import closing, contextmanager
+from contextlib import closing
 
 import pytest
 
+from tests.live.gateway import serving
 from tests.peers import ROOT, program
 from tipring._linux.sqlite_store import SqliteStore
 from tipring._log import Log
@@ -18,24 +18,6 @@ from tipring_tools._sim.smsc import Smsc
 from tipring_tools._sim.world import MOBILE, PHONE, write_settings
 
 UNIT = [sys.executable, "-m", "tests.safety.texting_unit"]
-
-
-@contextmanager
-def serving(smsc):
-    stop = threading.Event()
-
-    def serve():
-        while not stop.wait(0.001):
-            smsc.poll(int(time.monotonic() * 1000))
-
-    thread = threading.Thread(target=serve)
-    thread.start()
-    try:
-        yield
-    finally:
-        stop.set()
-        thread.join()
-        smsc.close()
 
 
 def test_no_acknowledged_text_is_lost_to_kill_9(tmp_path):

@@ -34,7 +34,7 @@ class ProcessPort(port.Port):
     def __init__(
         self, board: Board, line: LineSettings, country: Country, log: Log, patient: bool = False
     ) -> None:
-        """Unless `patient`, raises BusError if the board cannot be opened. Other failures are FAULT events."""
+        """Unless `patient`, raises BusError if the board cannot be opened. Other failures are events."""
         self._setup = {"board": vars(board), "line": vars(line), "country": vars(country)}
         self._log = log
         self._failures = self._restart_at = self._said_at = 0

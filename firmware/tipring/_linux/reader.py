@@ -24,7 +24,7 @@ def open_port(board: Board, line: LineSettings, country: Country) -> ChipPort:
     return _board.open_port(spi, GpioPin, board, line, country)
 
 
-def _serve(pipe: Pipe, wire: ChipPort) -> None:
+def serve(pipe: Pipe, wire: ChipPort) -> None:
     clock = SystemClock()
     heard_at = said_at = clock.ms()
     while not pipe.closed:
@@ -53,7 +53,7 @@ def main() -> None:
     try:
         gc.freeze()  # keeps each later collection far shorter than a character
         pipe.send((0, OPENED, become_real_time()))
-        _serve(pipe, wire)
+        serve(pipe, wire)
     finally:
         wire.close()
 
