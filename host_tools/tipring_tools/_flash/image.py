@@ -13,7 +13,7 @@ from typing import IO
 from .._unit.archive import DAMAGE
 from .._unit.problem import Unusable
 
-CHUNK = 1 << 20
+CHUNK = 1 << 17  # small, since xz alone may need 64 MB of the 100 that we allow
 SECTOR = 512
 _FAT32, _LINUX = (0x0B, 0x0C), 0x83
 _CURE = "download Raspberry Pi OS Lite again"

@@ -11,7 +11,7 @@ from .._unit.problem import Problem
 from .fat import Patch
 from .image import CHUNK, Image
 
-_SYNC_EVERY = 32 * CHUNK  # or the bar would show how fast the cache fills
+_SYNC_EVERY = 32 << 20  # or the bar would show how fast the cache fills
 
 
 @contextmanager
@@ -41,7 +41,7 @@ def _check(target: IO[bytes], offset: int, length: int, digest: bytes) -> None:
     target.seek(offset)
     if hashlib.sha256(target.read(length)).digest() != digest:
         raise Problem(
-            f"what was written reads back differently at {offset // CHUNK} MB; "
+            f"what was written reads back differently at {offset // 10**6} MB; "
             "the card is worn out or smaller than it claims, so use another"
         )
 
@@ -53,7 +53,7 @@ def write(
 
     The partition table is wiped first and written last: a card that is not whole neither boots nor mounts.
     """
-    written, zeros, head = [], bytes(CHUNK), b""
+    digests, zeros, head = bytearray(), bytes(CHUNK), b""
     if is_new:
         target.truncate(image.size)
     for offset, octets in image.chunks():
@@ -65,13 +65,14 @@ def write(
         if not is_new or chunk != zeros:
             target.seek(offset)
             target.write(chunk)
-        written.append((offset, len(chunk), hashlib.sha256(chunk).digest()))
+        digests += hashlib.sha256(chunk).digest()
         if offset % _SYNC_EVERY == 0:
             _settle(target)
         progress(offset + len(chunk))
     _settle(target)
-    for offset, length, digest in written:
-        _check(target, offset, length, digest)
+    for at, offset in enumerate(range(0, image.size, CHUNK)):
+        length = min(CHUNK, image.size - offset)
+        _check(target, offset, length, bytes(digests[32 * at : 32 * at + 32]))
         progress(image.size + offset + length)
     target.seek(0)
     target.write(head)

@@ -48,7 +48,7 @@ _WORD = re.compile(r"[a-z_]{1,32}")
 
 def number(digits: str, filler: str = "x") -> str:
     """The length stays, and of a full number its first two digits: enough to tell its format."""
-    kept = 2 + digits.startswith("+") if len(digits) >= 9 else 0
+    kept = 2 + digits.startswith("+") if re.fullmatch(r"\+?\d{9,}", digits) else 0
     return digits[:kept] + re.sub(r"[^+]", filler, digits[kept:])
 
 

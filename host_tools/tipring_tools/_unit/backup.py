@@ -67,7 +67,7 @@ def check_settings(path: Path) -> Settings:
         if not is_database or PurePosixPath(name).parent != PurePosixPath(folder):
             raise Unusable(f"{path}: of {folder}, only the databases at its top travel; move {name}")
     for query in queries:
-        if (query.get("write") or query.get("setup_file")) and query["database_file"] not in inside:
+        if query.get("write") and query.get("database_file") in outside:
             name = PurePosixPath(query["database_file"]).name
             raise Unusable(f'{path}: a unit writes only in data_dir; set database_file = "{folder}/{name}"')
     return settings

@@ -90,7 +90,7 @@ def write(file: IO[bytes], code: dict[str, bytes], manifest: bytes, signature: b
     members = {MANIFEST: manifest, **({SIGNATURE: signature} if signature else {})}
     with zipfile.ZipFile(file, "w") as bundle:
         for name, content in (members | {f"lib/{name}": content for name, content in code.items()}).items():
-            bundle.writestr(zipfile.ZipInfo(name), content, zipfile.ZIP_DEFLATED, 9)
+            bundle.writestr(zipfile.ZipInfo(name), content, zipfile.ZIP_DEFLATED)
 
 
 def make(file: IO[bytes], key: Path | None, boards: Sequence[str] = ()) -> str:
