@@ -1,3 +1,4 @@
+import shlex
 import sys
 import time
 from contextlib import closing, suppress
@@ -9,17 +10,24 @@ import click
 
 from tipring._centre.centre import Centre
 from tipring._centre.intake import MAX_CONTENT
+from tipring._centre.message import EXPIRED, FAILED
 from tipring._centre.store import StoreError, StoreUnusable
 from tipring._clock import SystemClock
 from tipring._linux import checks, config, control, data_dir, requests
 from tipring._linux.logging import stderr_log
+from tipring._linux.services import broadcasts
+from tipring._linux.services.book import Book
+from tipring._linux.services.tables import SENDER
 from tipring._linux.sqlite_store import SqliteStore
+from tipring._log import printable
 from tipring._settings import Settings
 
 from . import settings_file
+from .contacts import opened, summary
 from .errors import BadInput, Failure
 
 _TRIES, _PAUSE_S = 100, 0.1  # while a gateway that holds the folder is starting or reloading
+_WATCH_S = 0.3
 
 
 def _queue_directly(folder: Path, settings: Settings, request: dict[str, Any]) -> dict[str, Any]:
@@ -44,6 +52,40 @@ def _queue(folder: Path, settings: Settings, request: dict[str, Any]) -> str:
     raise Failure(f"the gateway on {folder} takes no commands; see its log")
 
 
+def _is_running(folder: Path) -> bool:
+    try:
+        control.ask(folder, "status")
+    except control.NotRunning:
+        return False
+    except control.ControlError as error:
+        raise Failure(str(error))
+    return True
+
+
+def _follow(book: Book, broadcast: dict[str, Any], path: Path, wait: bool) -> None:
+    """Until each text has left. The gateway does the sending, so Ctrl-C ends only the watching."""
+    number, folder = broadcast["id"], book.path.parent
+    click.echo(printable(f"Broadcast {number} to {broadcast['group']}: {summary(broadcast)}."))
+    if running := _is_running(folder):
+        with click.progressbar(
+            length=broadcast["total"],
+            show_pos=True,
+            file=sys.stderr,
+            hidden=not (wait and sys.stderr.isatty()),
+        ) as bar:
+            while wait and running and broadcast["done"] < broadcast["total"]:
+                time.sleep(_WATCH_S)
+                broadcast, running = broadcasts.get(book, number), _is_running(folder)
+                bar.update(broadcast["done"] - bar.pos)
+    if not running:
+        click.echo("It will go once the gateway runs.")
+    elif wait:
+        click.echo(f"Now: {summary(broadcast)}.")
+    click.echo(printable(f"For each recipient: tipring contacts report {shlex.quote(str(path))} {number}"))
+    if lost := sum(broadcast["counts"].get(state, 0) for state in (FAILED, EXPIRED)):
+        raise Failure(f"{lost} of the texts failed or expired; the report says why")
+
+
 def _moment(text: str) -> int:
     try:
         moment = int(datetime.fromisoformat(text).timestamp())
@@ -65,8 +107,9 @@ def _text(argument: str) -> str:
 
 @click.command("send")
 @settings_file.argument
-@click.argument("to")
-@click.argument("text")
+@click.argument("words", metavar="[TO] TEXT", nargs=-1)
+@click.option("--group", metavar="GROUP", help="Send to a group of contacts, in place of TO.")
+@click.option("--no-wait", is_flag=True, help="With --group: do not stay to show the progress.")
 @click.option("--from", "sender", metavar="SENDER", help="A number, or a name of up to 11 characters.")
 @click.option("--at", metavar="TIME", help='Send it then, such as "2027-01-31 08:30" (local time).')
 @click.option("--validity", metavar="MINUTES", type=click.IntRange(1), help="Give up after this long.")
@@ -77,8 +120,9 @@ def _text(argument: str) -> str:
 @click.option("--voicemail", type=click.Choice(["on", "off"]), help="Also switch the voicemail indication.")
 def command(
     path: Path,
-    to: str,
-    text: str,
+    words: tuple[str, ...],
+    group: str | None,
+    no_wait: bool,
     sender: str | None,
     at: str | None,
     validity: int | None,
@@ -87,15 +131,28 @@ def command(
     voicemail: str | None,
 ) -> None:
     """Queue TEXT for TO, a subscriber or a mobile. A TEXT of - is read from standard input."""
+    if len(words) != 1 + (group is None):
+        raise click.UsageError("give TO and TEXT, or --group and TEXT; put quotes round a TEXT with spaces")
+    if group is not None:
+        if priority or replace or voicemail:
+            raise BadInput("--priority, --replace and --voicemail are for one recipient; leave them out")
+        with opened(path) as book:
+            moment = _moment(at) if at else 0
+            started = broadcasts.start(
+                book, group, _text(words[0]), sender or "", (validity or 0) * 60, moment
+            )
+            _follow(book, started, path, wait=not (no_wait or at))
+        return
+    to, text = words
     settings = settings_file.load(path)
     try:
         number = checks.NUMBER(to)
     except checks.Wrong as wrong:
         raise BadInput(f"TO {wrong}")
-    with suppress(checks.Wrong):
-        sender = checks.NUMBER(sender)
-    if sender and not sender.lstrip("+").isdigit() and (len(sender) > 11 or not sender.isprintable()):
-        raise BadInput("--from must be a number, or a name of up to 11 characters")
+    try:
+        sender = sender and SENDER(sender)
+    except checks.Wrong as wrong:
+        raise BadInput(f"--from {wrong}")
     request = {
         "to": number,
         "text": _text(text),

@@ -11,9 +11,9 @@ from ..._centre.centre import Centre
 from ..._centre.intake import Envelope, Refusal, digest
 from ..._centre.message import Message
 from ..._centre.store import StoreError
-from ..._sms import address, causes, segments
+from ..._sms import address, causes
 from ..._upstream import upstream as up
-from ..._upstream.service import Service
+from ..._upstream.service import RECEIVED, Service
 from ..._upstream.upstream import Answer, Submission
 
 MAX_TEXT = 459  # characters that a service makes a text of: three parts
@@ -43,7 +43,7 @@ def cut(text: str) -> str:
     return text if len(text) <= MAX_TEXT else text[: MAX_TEXT - 3] + "..."
 
 
-def in_thread(work: Callable[[], Any], then: Callable[[Any], Answer] = lambda answer: answer) -> Step:
+def in_thread(work: Callable[[], Any], then: Callable[[Any], Answer]) -> Step:
     """`work` must not touch the centre; `then` gets its result in the gateway's loop."""
     future: Future[Any] = Future()
 
@@ -116,6 +116,23 @@ class Base(Service):
         if submission:
             self._answer(submission, answer)
 
+    def _shown(self, answer: Answer) -> Answer:
+        """Let `tipring status` and the log say why its messages wait."""
+        state = answer.reason if answer.outcome == up.RETRY else "ready"
+        if state not in (self.state, "ready"):
+            self._log.warning(state)
+        self.state = state
+        return answer
+
+    def _is_from_outside(self, message: Message) -> bool:
+        return message.origin == "phone" or any(
+            u.name == message.origin for u in self._ledger.settings.upstreams
+        )
+
+    def _arrives(self, event: str, message: Message) -> bool:
+        """Whether a text for a phone has just come, other than through this service."""
+        return event == RECEIVED and bool(message.mailbox and message.text) and message.origin != self.name
+
     def _is_allowed(self, number: str, patterns: list[str]) -> bool:
         """Subscribers always are."""
         directory = self._ledger.directory
@@ -142,11 +159,11 @@ class Base(Service):
         envelope.mailbox, envelope.wants_receipt = message.owner or envelope.mailbox, False
         return envelope
 
-    def _send_for_outsider(self, to: str, text: str, sender: str, once: str, may_text: list[str]) -> Message:
-        """Raises Refusal or StoreError."""
+    def _outsider_envelope(self, to: str, once: str, may_text: list[str]) -> Envelope:
+        """For a text that a mail or a broker asks for. Raises Refusal."""
         if not self._is_allowed(to, may_text):
             raise Refusal(f"{to} is no subscriber and is not in may_text", causes.DESTINATION_BARRED)
-        return self._centre.send(self._envelope(to, sender, once), segments.from_text(cut(text)))
+        return self._envelope(to, "", once)
 
 
 def party_of(message: Message) -> str:

@@ -21,9 +21,8 @@ from .book import Book, Locked, Unavailable
 from .broadcasts import OPTED_OUT, PENDING
 
 _WINDOW = 256  # texts of broadcasts in the centre's queue
-_QUEUE_SHARE = 4  # and none is added once the queue is a quarter full
 _BEHIND_ALL = -1  # their priority
-_COMMITS_A_POLL, _LOOKS_A_POLL = 8, 32
+_COMMITS_A_POLL, _LOOKS_A_POLL, _BROADCASTS_A_POLL = 8, 32, 4
 _IDLE_MS, _BUSY_MS, _TROUBLE_MS = 1000, 200, 10_000
 _TAG = "recipient:"
 _IN_DOUBT = "the gateway stopped as it went out, so it may have arrived; it is not sent twice"
@@ -47,7 +46,7 @@ class Broadcaster(Base):
         self._watched: dict[int, None] = {}  # the recipients to look at, in turn
         self._resumed = False
         self._poll_at = 0
-        self._last_fed = 0
+        self._last_fed = 0  # broadcasts take turns at the room in the queue
         self._commits = 0  # that this poll may still make
 
     # STOP and START
@@ -150,10 +149,12 @@ class Broadcaster(Base):
     def _turn(self, now: int) -> None:
         due = self._book.rows(
             """SELECT broadcast.* FROM tally JOIN broadcast ON broadcast = id
-            WHERE state = ? AND count AND (starts <= ? OR cancelled) ORDER BY id <= ?, id LIMIT 1""",
+            WHERE state = ? AND count AND (starts <= ? OR cancelled)
+            ORDER BY NOT cancelled, id <= ?, id LIMIT ?""",
             PENDING,
             self._ledger.clock.wall(),
             self._last_fed,
+            _BROADCASTS_A_POLL,
         )
         if not (due or self._watched):
             return
@@ -164,7 +165,6 @@ class Broadcaster(Base):
             for recipient_id in list(islice(self._watched, _LOOKS_A_POLL)):
                 self._look(database, recipient_id)
             for broadcast in due:
-                self._last_fed = broadcast["id"]
                 self._feed(database, broadcast)
             hurry = database.total_changes > before and not in_call
         self._poll_at = now + (0 if hurry else _BUSY_MS)
@@ -201,8 +201,9 @@ class Broadcaster(Base):
             database.execute("UPDATE broadcast SET expires = :expires WHERE id = :id", broadcast)
         left = broadcast["expires"] - ledger.now()
         queued = self._book.rows("SELECT total(count) AS n FROM tally WHERE state = ?", m.QUEUED)[0]["n"]
-        share = max(1, ledger.settings.gateway.queue_limit // _QUEUE_SHARE)
-        room = min(self._commits, _WINDOW - queued, share - ledger.backlog())
+        # A quarter of the queue at most, and never its last: stuck notices can fill a half.
+        quarter = max(1, ledger.settings.gateway.queue_limit // 4)
+        room = min(self._commits, min(_WINDOW, quarter) - queued, 3 * quarter - ledger.backlog())
         sql = _RECIPIENTS + "WHERE state = ? AND broadcast = ? ORDER BY recipient.id LIMIT ?"
         for row in self._book.rows(sql, PENDING, broadcast["id"], _LOOKS_A_POLL):
             if message := self._sent(_once(row)):  # queued just before a crash
@@ -214,7 +215,7 @@ class Broadcaster(Base):
             elif left <= 0:
                 self._settle(database, row, m.EXPIRED, "its validity ran out")
             elif room > 0:
-                room -= 1
+                room, self._commits, self._last_fed = room - 1, self._commits - 1, broadcast["id"]
                 self._queue(database, broadcast, row, left)
             else:
                 break

@@ -4,7 +4,6 @@ import json
 import secrets
 import time
 from collections.abc import Iterator
-from contextlib import suppress
 from datetime import datetime
 from typing import Any
 
@@ -13,6 +12,7 @@ from .. import checks
 from . import contacts
 from .book import Book, Invalid, Missing
 from .contacts_csv import as_csv
+from .tables import SENDER
 
 PENDING, OPTED_OUT = "pending", "opted_out"  # a recipient's states are these and those of a message
 OPEN = (PENDING, m.QUEUED, m.SENT)
@@ -28,14 +28,6 @@ _SELECT = """
 """
 
 
-def checked_sender(sender: str) -> str:
-    with suppress(checks.Wrong):
-        return str(checks.NUMBER(sender))
-    if len(sender) > 11 or not sender.isprintable():
-        raise Invalid("the sender must be a number, or a name of up to 11 characters")
-    return sender
-
-
 def start(
     book: Book, group: str, text: str, sender: str = "", validity: int = 0, at: int = 0, once: str = ""
 ) -> dict[str, Any]:
@@ -45,7 +37,10 @@ def start(
         raise Invalid("broadcasts are off; add a [broadcast] table to the settings")
     if not text.strip() or len(text) > MAX_TEXT:
         raise Invalid(f"the text must have 1 to {MAX_TEXT} characters")
-    sender = checked_sender(sender or book.settings.tables["broadcast"]["sender"])
+    try:
+        sender = SENDER(sender) if sender else book.settings.tables["broadcast"]["sender"]
+    except checks.Wrong as wrong:
+        raise Invalid(f"the sender {wrong}")
     validity = min(max(validity, 0) or limits.validity_hours * 3600, limits.max_validity_hours * 3600)
     key = contacts.group_key(group)
     with book.changing() as database:
@@ -57,11 +52,12 @@ def start(
             cure = checks.suggestion(group, known) if known else "import some contacts into it first"
             raise Missing(f'there is no group "{group}"; {cure}')
         _make_room(book)
+        token = secrets.token_hex(8)  # unlike the id, it is not given out again after a restore
         number = database.execute(
             """INSERT INTO broadcast (token, once, group_name, text, sender, validity, created, starts)
             VALUES (?, ?, ?, ?, ?, ?, ?, ?)""",
             (
-                secrets.token_hex(8),
+                token,
                 once or None,
                 named[0]["name"],
                 text,
@@ -73,8 +69,8 @@ def start(
         ).lastrowid
         database.execute(
             """INSERT INTO recipient (broadcast, number, name, state)
-            SELECT ?, number, contact.name, iif(number IN opt_out, ?, ?) FROM member JOIN contact ON contact = id
-            WHERE member.folded = ? ORDER BY contact.folded, id""",
+            SELECT ?, number, contact.name, iif(number IN opt_out, ?, ?)
+            FROM member JOIN contact ON contact = id WHERE member.folded = ? ORDER BY contact.folded, id""",
             (number, OPTED_OUT, PENDING, key),
         )
         return get(book, number or 0)

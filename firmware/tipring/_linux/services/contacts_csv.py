@@ -15,7 +15,8 @@ COLUMNS = ("name", "number", "groups", "opted_out")
 _SAMPLE = 20_000  # characters in which the heading is looked for
 # Headings, folded and without what is no letter or digit. Of several numbers the first that is given counts.
 _HEADINGS = {
-    "mobile": r"(mobile?|cell(ular)?|handy|gsm|movil|cellulare|portable)(phone|tel|telefon)?(number|no|nummer)?",
+    "mobile": r"(mobile?|cell(ular)?|handy|gsm|movil|cellulare|portable)(phone|tel|telefon)?"
+    r"(number|no|nr|nummer)?",
     "number": r"(primary|contact|home|business|work)?((tele)?phone|tel|telefono?|telefoon)\d?"
     r"(number|no|nr|nummer|value)?|(contact|sms)?number|(ruf)?nummer|numero|msisdn",
     "name": r"(full|display|contact)?name|contact|nom|nombre|nome|naam",

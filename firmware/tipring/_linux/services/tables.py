@@ -30,7 +30,8 @@ from ..checks import (
 )
 from ..toml_file import Table
 
-MAILBOX = r"[A-Za-z0-9!#$%&'*+/=^_`{|}~\-]+(?:\.[A-Za-z0-9!#$%&'*+/=^_`{|}~\-]+)*@[A-Za-z0-9\-]+(?:\.[A-Za-z0-9\-]+)*"
+_ATOM = r"[A-Za-z0-9!#$%&'*+/=^_`{|}~\-]+"  # without "?", so that none can be an encoded word
+MAILBOX = rf"{_ATOM}(?:\.{_ATOM})*@[A-Za-z0-9\-]+(?:\.[A-Za-z0-9\-]+)*"
 PARAMETERS = ("sender", "text", "state", *(f"word{n}" for n in range(1, 10)))
 _PORTS = {"starttls": 587, "implicit": 465, "none": 25}
 _SECRET_OCTETS = range(24, 65)
@@ -82,9 +83,12 @@ def _addresses(value: Any) -> dict[str, str]:
 def _sender(value: Any) -> str:
     with suppress(Wrong):
         return str(NUMBER(value))
-    return str(text(r"[^\x00-\x1f\x7f]{1,11}", "a number, or a name of up to 11 characters")(value))
+    if not (isinstance(value, str) and 0 < len(value) <= 11 and value.isprintable()):
+        raise Wrong("must be a number, or a name of up to 11 characters")
+    return value
 
 
+SENDER: Check = _sender
 _WORDS = text(r"(?s).{0,459}", "text of up to 459 characters")
 _REPLY = text(r"(?s)(?=.*\S).{1,459}", "text of 1 to 459 characters")
 _KEYWORD = text(r"\w+", "one word")
@@ -96,7 +100,7 @@ _HOST, _PORT = keys.UPSTREAMS["smpp"]["host"], integer(1, 65535)
 # Each key's check and default
 _KEYS: dict[str, dict[str, tuple[Check, Any]]] = {
     "broadcast": {
-        "sender": (_sender, ""),
+        "sender": (SENDER, ""),
         "stop_words": (each(_KEYWORD, 1), ["STOP", "STOPP", "STOPALL", "UNSUBSCRIBE"]),
         "start_words": (each(_KEYWORD), ["START", "UNSTOP"]),
         "stop_reply": (_WORDS, "You will get no more group texts. Send START to get them again."),
@@ -164,19 +168,16 @@ _PAGES = {"query": "queries", "webhook": "webhooks"}  # the tables that come in 
 
 def check(root: Table, settings: Settings, path: Path) -> None:
     taken: dict[str, str] = {}
-    names = {"phone", "command", "centre", *(upstream.name for upstream in settings.upstreams)}
+    names = {"phone", "command", "centre", "console", *root.values.keys() & _KEYS.keys() - {"webhook"}}
     for kind in [kind for kind in _KEYS if kind in root.values]:
         found = root.tables(kind) if kind in _PAGES else [root.table(kind)]
         checked = [_Checker(kind, table, settings, path, taken).run() for table in found]
-        for table, values in zip(found, checked):
-            if values.get("name", kind) in names:
-                raise table.error("name", f'"{values.get("name", kind)}" is in use; give each its own')
-            names.add(values.get("name", kind))
         if checked:
             settings.tables[kind] = checked if kind in _PAGES else checked[0]
-    for table in root.tables("upstream") + root.tables("webhook"):
-        if table.values["name"] == "query" and "query" in settings.tables:
-            raise table.error("name", '"query" is in use; give each its own')
+    for table in root.tables("upstream") + root.tables("webhook") + root.tables("query"):
+        if table.values["name"] in names:  # queues go by name
+            raise table.error("name", f'"{table.values["name"]}" is in use; give each its own')
+        names.add(table.values["name"])
 
 
 class _Checker:
@@ -192,8 +193,7 @@ class _Checker:
         values = self._values
         for key in [key for key in self._given if key.endswith("_file")]:
             values[key] = str((self._path.parent / values[key]).absolute())
-            made = key == "database_file" and values["setup_file"]
-            if not made and not Path(values[key]).is_file():
+            if not Path(values[key]).is_file():
                 raise self._table.error(key, f"names {values[key]}, which does not exist")
         if values.get("number"):
             values["number"] = self._own("number", values["number"])
@@ -237,7 +237,9 @@ class _Checker:
                 "cannot go with url; keep one", "sql", "database_file", "setup_file", "write", "reply"
             )
         else:
-            self._require("sql", "database_file")
+            self._require("sql", "setup_file" if values["setup_file"] else "database_file")
+            if values["setup_file"]:
+                self._refuse("cannot go with setup_file; keep one", "database_file")
             self._refuse("is only for a url; remove it", "secret", "ca_file")
         values["keyword"] = values["keyword"].casefold()
         place = f"{values['number']} {values['keyword']}"

@@ -1,0 +1,89 @@
+"""E-mail: texts to addresses, copies of what arrives, and texts from the mail that `mail_in` takes."""
+
+import re
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from ..._centre.centre import Centre
+from ..._centre.intake import Refusal
+from ..._centre.message import Message
+from ..._centre.store import StoreError
+from ..._sms import causes, segments
+from ..._upstream.service import RECEIVED
+from ..._upstream.upstream import Answer
+from . import mail_out
+from .base import Base, Step, identity, in_thread, party_of, refused
+from .tables import MAILBOX
+
+if TYPE_CHECKING:
+    from .mail_in import Letter, Listener
+
+# Some phones have no @, so * may stand for it.
+_ADDRESSED = re.compile(rf"\s*({MAILBOX}|{MAILBOX.replace('@', '[*]')})(?:[\s:,;#]+|$)(.*)", re.DOTALL)
+_HOW = "Not sent. Begin the text with the e-mail address and a space."
+
+
+def services(centre: Centre, folder: Path) -> list[Base]:
+    return [Mail(centre)]
+
+
+class Mail(Base):
+    def __init__(self, centre: Centre) -> None:
+        super().__init__("email", "email", centre)
+        self._table = self._ledger.settings.tables["email"]
+        self._listener: Listener | None = None
+        if self._table["senders"]:
+            from . import mail_in
+
+            self._listener = mail_in.Listener(self._table, self._log)
+
+    def owns(self, number: str) -> bool:
+        return number in self._table["addresses"] or number == (self._table["number"] or None)
+
+    def follows(self, event: str, message: Message) -> bool:
+        return bool(self._table["copy_to"]) and self._arrives(event, message)
+
+    def take(self, message: Message, about: Message) -> Answer | Step:
+        text, fixed = about.text, self._table["addresses"].get(message.recipient)
+        if text is None:
+            return refused("it holds no text")
+        if message.event == RECEIVED:
+            to = self._table["copy_to"]
+        elif fixed:
+            to = [fixed]
+        elif not message.owner and message.origin != "command":  # or anyone could mail anyone in our name
+            return refused("only subscribers may write to any address")
+        elif found := _ADDRESSED.fullmatch(text):
+            to, text = [found[1] if "@" in found[1] else "@".join(found[1].rsplit("*", 1))], found[2]
+        else:
+            self._centre.send(self._reply_envelope(message), segments.from_text(_HOW))
+            return refused("it begins with no e-mail address")
+        sender = about.sender if message.event else party_of(about)
+        subject = f"Text from {sender}" + (f" to {about.recipient}" if message.event else "")
+        mail = mail_out.compose(self._table["from"], to, subject, text, about.received, identity(message))
+        return in_thread(lambda: mail_out.send(self._table, to, mail), self._shown)
+
+    def poll(self, now: int) -> None:
+        super().poll(now)
+        if self._listener:
+            self._listener.poll(now, self._accept)
+
+    def close(self) -> None:
+        super().close()
+        if self._listener:
+            self._listener.close()
+
+    def _accept(self, letter: "Letter") -> str:
+        """The SMTP reply. Without a text, the letter only asks whether its recipient may be written to."""
+        try:
+            for number in letter.numbers:
+                once = f"{letter.identity}:{number}"
+                envelope = self._outsider_envelope(number, once, self._table["may_text"])
+                if letter.text:
+                    self._centre.send(envelope, segments.from_text(letter.text))
+        except StoreError as error:
+            self._ledger.failed(error)
+            return "451 4.3.0 The text cannot be stored now"
+        except Refusal as error:
+            return f"{'452 4.3.1' if error.fcs == causes.SC_BUSY else '550 5.1.1'} {error}"
+        return "250 2.0.0 OK"

@@ -1,0 +1,71 @@
+"""A text as an e-mail, and its way to the SMTP server."""
+
+import smtplib
+import ssl
+from contextlib import closing, suppress
+from datetime import datetime
+from email import policy
+from email.message import EmailMessage
+from typing import Any
+
+from ..._log import printable
+from ..._upstream.upstream import Answer
+from .base import accepted, refused, retry
+from .web import Deadline, explain
+
+OURS = "X-Tipring"  # a mail with this header is never made a text again
+_TIMEOUT_S = 60
+
+
+def compose(sender: str, to: list[str], subject: str, text: str, wall: int, identity: str) -> bytes:
+    mail = EmailMessage(policy.SMTP)
+    mail["From"], mail["To"] = sender, ", ".join(to)
+    # A sender's name is its own choice: it must not become a new header, nor an encoded word with one.
+    mail["Subject"] = printable(subject).replace("=?", "= ?")
+    mail["Date"] = datetime.fromtimestamp(wall).astimezone()
+    mail["Message-ID"] = f"<{identity}@{sender.split('@')[1]}>"  # the same for a repeat
+    mail["Auto-Submitted"], mail[OURS] = "auto-generated", "text"
+    mail.set_content(text.encode(errors="replace").decode(), cte="quoted-printable")
+    return mail.as_bytes()
+
+
+def send(table: dict[str, Any], to: list[str], mail: bytes) -> Answer:
+    """It blocks. Only a refusal of this mail is final: a wrong password or setting can be mended."""
+    host, answer = table["host"], None
+    try:
+        with Deadline(_TIMEOUT_S) as deadline, closing(_connect(table)) as server:
+            assert server.sock
+            deadline.watch(server.sock)
+            if table["tls"] == "starttls":
+                server.starttls(context=_context(table))
+            if table["user"]:
+                server.login(table["user"], table["password"])
+            left_out = server.sendmail(table["from"], to, mail)
+            answer = accepted(f"{host} took it" + (f" for all but {len(left_out)}" if left_out else ""))
+            with suppress(OSError):
+                server.quit()
+        return answer
+    except smtplib.SMTPRecipientsRefused as error:
+        code = min(code for code, _ in error.recipients.values())
+        return (refused if code >= 500 else retry)(f"{host} answered {code} to the address")
+    except smtplib.SMTPDataError as error:
+        return (refused if error.smtp_code >= 500 else retry)(
+            f"{host} answered {error.smtp_code} to the mail"
+        )
+    except smtplib.SMTPResponseException as error:
+        return retry(f"{host} answered {error.smtp_code}; check from, user and password")
+    except smtplib.SMTPNotSupportedError as error:
+        return retry(f"{host}: {error} Check tls and port")
+    except (OSError, UnicodeError) as error:
+        return answer or retry(f"{host}: {explain(error)}")
+
+
+def _context(table: dict[str, Any]) -> ssl.SSLContext:
+    return ssl.create_default_context(cafile=table["ca_file"] or None)
+
+
+def _connect(table: dict[str, Any]) -> smtplib.SMTP:
+    place = table["host"], table["port"], table["from"].split("@")[1]
+    if table["tls"] == "implicit":
+        return smtplib.SMTP_SSL(*place, timeout=_TIMEOUT_S, context=_context(table))
+    return smtplib.SMTP(*place, timeout=_TIMEOUT_S)

@@ -1,0 +1,198 @@
+"""MQTT: arriving texts, caller ID and line states out, texts to send in. paho's thread does the waiting."""
+
+import json
+import queue
+import ssl
+import threading
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+from paho.mqtt.client import Client, MQTTMessage
+from paho.mqtt.enums import CallbackAPIVersion
+
+from ..._centre.centre import Centre
+from ..._centre.intake import Refusal
+from ..._centre.message import Message
+from ..._centre.store import StoreError
+from ..._sms import causes, segments
+from ..._sms.times import iso
+from ..._upstream.upstream import Answer
+from .. import checks
+from .base import Base, Step, accepted, cut, refused, retry
+from .home_assistant import discovery
+
+_MAX_COMMANDS = 1000  # waiting for the loop; a broker holds back far sooner, unless their QoS is 0
+_MAX_PAYLOAD = 16_384
+_MAX_UNSENT = 1000
+_ACK_MS = 60_000
+_STORE_RETRY_MS = 5000
+_GOODBYE_S = 0.5
+_USAGE = 'send JSON such as {"to": "01632960001", "text": "Hello"}'
+
+
+def services(centre: Centre, folder: Path) -> list[Base]:
+    return [Mqtt(centre)]
+
+
+class Mqtt(Base):
+    """It always counts as up: the lights and the health check are about the way to mobiles."""
+
+    state = "connecting"
+
+    def __init__(self, centre: Centre) -> None:
+        super().__init__("mqtt", "mqtt", centre)
+        table = self._table = self._ledger.settings.tables["mqtt"]
+        self._base = table["topic"]
+        self._commands: queue.Queue[MQTTMessage] = queue.Queue(_MAX_COMMANDS)
+        self._command: MQTTMessage | None = None
+        self._command_at = 0
+        self._connections = self._greeted = 0
+        self._states: dict[str, str] = {}
+        # The broker keeps our session, and with it the commands that come while we are away.
+        client = self._client = Client(CallbackAPIVersion.VERSION2, self._base, False, manual_ack=True)
+        client.on_connect, client.on_message = self._on_connect, self._on_message
+        client.on_connect_fail = lambda *_: self._lost(
+            "the broker cannot be reached; check host, port and tls"
+        )
+        client.on_disconnect = lambda *_: self._lost("the broker closed the connection", only_if="ready")
+        client.max_queued_messages_set(_MAX_UNSENT)
+        client.reconnect_delay_set(1, 60)
+        client.will_set(f"{self._base}/status", "offline", 1, retain=True)
+        if table["user"]:
+            client.username_pw_set(table["user"], table["password"] or None)
+        try:
+            if table["tls"]:
+                client.tls_set_context(ssl.create_default_context(cafile=table["ca_file"] or None))
+        except OSError:
+            self._lost("ca_file holds no PEM certificate; correct it")
+        else:
+            client.connect_async(table["host"], table["port"])
+            client.loop_start()
+        self._log.observers.append(self._observe)
+
+    # In paho's thread
+
+    def _on_connect(self, client: Client, _: object, __: object, reason: Any, ___: object) -> None:
+        if reason.is_failure:
+            self._lost(f"the broker refused us ({reason}); check user and password")
+            return
+        client.subscribe([(f"{self._base}/send", 1), (f"{self._base}/send/+", 1)])
+        self._connections += 1
+        self.state = "ready"
+        self._log.info("connected to the broker")
+
+    def _lost(self, why: str, only_if: str = "") -> None:
+        if self.state not in (why, "closed") and only_if in ("", self.state):
+            self.state = why
+            self._log.warning(why)
+
+    def _on_message(self, client: Client, _: object, message: MQTTMessage) -> None:
+        # A retained command would be sent again at each connection.
+        if not message.retain and 0 < len(message.payload) <= _MAX_PAYLOAD:
+            with suppress(queue.Full):
+                self._commands.put_nowait(message)
+                return
+        self._log.count("MQTT commands ignored")
+        client.ack(message.mid, message.qos)
+
+    # In the gateway's loop
+
+    def owns(self, number: str) -> bool:
+        return number == (self._table["number"] or None)
+
+    def follows(self, event: str, message: Message) -> bool:
+        return self._arrives(event, message)
+
+    def has_room(self, now: int) -> bool:
+        return self.state == "ready" and super().has_room(now)
+
+    def take(self, message: Message, about: Message) -> Answer | Step:
+        if about.text is None:
+            return refused("it holds no text")
+        clock = self._ledger.clock
+        fields = {"event_type": "text", "id": about.id, "from": about.sender, "to": about.recipient}
+        fields |= {"text": about.text, "time": iso(about.received, clock.utc_offset())}
+        sent, deadline = (
+            self._client.publish(f"{self._base}/text", json.dumps(fields), 1),
+            clock.ms() + _ACK_MS,
+        )
+
+        def step() -> Answer | None:
+            with suppress(ValueError, RuntimeError):  # which is how paho says that it could not be sent
+                if sent.is_published():
+                    return accepted("the broker took it")
+                if clock.ms() < deadline:
+                    return None
+            return retry("the broker did not acknowledge it")
+
+        return step
+
+    def poll(self, now: int) -> None:
+        super().poll(now)
+        if self.state != "ready":
+            return
+        if self._greeted != self._connections:
+            self._greeted, self._states = self._connections, {}
+            for topic, entity in discovery(self._ledger.settings).items() if self._table["discovery"] else ():
+                self._client.publish(topic, json.dumps(entity), 1, retain=True)
+        for topic, state in self._present_states().items():
+            if self._states.get(topic) != state:
+                self._states[topic] = state
+                self._client.publish(f"{self._base}/{topic}", state, retain=True)
+        if self._command is None and not self._commands.empty():
+            self._command = self._commands.get()
+        if self._command and now >= self._command_at:
+            self._obey(self._command, now)
+
+    def close(self) -> None:
+        super().close()
+        if self._observe in self._log.observers:
+            self._log.observers.remove(self._observe)
+        connected, self.state = self.state == "ready", "closed"
+        if connected:
+            with suppress(ValueError, RuntimeError):
+                self._client.publish(f"{self._base}/status", "offline", 1, True).wait_for_publish(_GOODBYE_S)
+        self._client.disconnect()
+        threading.Thread(target=self._client.loop_stop, daemon=True).start()  # it may be stuck in a connect
+
+    def _present_states(self) -> dict[str, str]:
+        centre, states = self._centre, {"status": "online"}
+        states |= {f"line/{name}": line.state for name, line in centre.lines.items()}
+        real = (name for name in centre.upstreams if name not in self._ledger.services)
+        return states | {f"upstream/{name}": centre.upstreams[name].state for name in real}
+
+    def _observe(self, event: str, fields: dict[str, Any]) -> None:
+        """A call is news only while it rings, so it is not kept for a broker that is away."""
+        if event == "caller" and self.state == "ready":
+            clock, number = self._ledger.clock, self._ledger.directory.normalise(fields["number"])
+            call = {"event_type": "call", **fields, "number": number}
+            self._client.publish(
+                f"{self._base}/call", json.dumps(call | {"time": iso(clock.wall(), clock.utc_offset())})
+            )
+
+    def _obey(self, command: MQTTMessage, now: int) -> None:
+        """The broker gets its acknowledgement only after the commit, or after a refusal for good."""
+        result: dict[str, Any] = {}
+        try:
+            to, text, once = self._read(command)
+            result |= {"to": to, "once": once or None}
+            envelope = self._outsider_envelope(to, once, self._table["may_text"])
+            result["id"] = self._centre.send(envelope, segments.from_text(cut(text))).id
+        except (StoreError, Refusal) as error:
+            if isinstance(error, StoreError) or error.fcs == causes.SC_BUSY:
+                self._command_at = now + _STORE_RETRY_MS
+                return
+            result["error"] = str(error)
+            self._log.warning(f"refused a command: {error}")
+        self._command = None
+        self._client.ack(command.mid, command.qos)
+        self._client.publish(f"{self._base}/result", json.dumps(result))
+
+    def _read(self, command: MQTTMessage) -> tuple[str, str, str]:
+        with suppress(ValueError, TypeError, KeyError, RecursionError, checks.Wrong):
+            payload, number = command.payload.decode(), command.topic[len(f"{self._base}/send/") :]
+            fields = {"to": number, "text": payload} if number else json.loads(payload)
+            if isinstance(fields["text"], str) and fields["text"]:
+                return checks.NUMBER(fields["to"]), fields["text"], cut(str(fields.get("once") or ""))
+        raise Refusal(f"it is no text to a number; {_USAGE}", causes.UNSPECIFIED)

@@ -1,0 +1,145 @@
+"""Where a query's answer comes from: an SQLite file or a URL. Both block."""
+
+import json
+import os
+import sqlite3
+import time
+from contextlib import closing
+from dataclasses import dataclass
+from itertools import islice
+from pathlib import Path
+from typing import Any
+
+from ..data_dir import create_file, sync
+from .base import cut
+
+_MAX_ROWS = 50
+_MAX_VALUE = 1 << 20
+_MAX_STATE = 1000
+_STEPS = 1000  # of SQLite's machine between looks at the time
+_KEPT = 10_000  # far more than can be applied between an update and its repeat
+_APPLIED = "CREATE TABLE IF NOT EXISTS tipring_applied (id TEXT NOT NULL UNIQUE, reply TEXT, state TEXT)"
+_FORBIDDEN = (
+    sqlite3.SQLITE_ATTACH,
+    sqlite3.SQLITE_PRAGMA,
+    sqlite3.SQLITE_TRANSACTION,
+    sqlite3.SQLITE_SAVEPOINT,
+)
+
+
+class QueryError(Exception):
+    """Its text is logged, so it quotes nothing that the sender wrote."""
+
+
+@dataclass
+class Result:
+    reply: str
+    state: str = ""  # empty when the dialogue is over
+
+
+def _result(reply: str, state: object) -> Result:
+    kept = "" if state is None else str(state)
+    if len(kept) > _MAX_STATE:
+        raise QueryError(f"its state is longer than {_MAX_STATE} characters")
+    return Result(cut(reply.strip()), kept)
+
+
+def ask_url(query: dict[str, Any], request_id: str, parameters: dict[str, Any]) -> Result:
+    from . import web  # here, since TLS takes megabytes
+
+    fields = {name: parameters[name] for name in ("sender", "text", "state")}
+    try:
+        response = web.post(query, request_id, {"query": query["name"], **fields})
+    except web.WebError as error:
+        raise QueryError(str(error))
+    if response.status // 100 != 2:
+        raise QueryError(f"the URL answered {response.status}")
+    try:
+        body = response.body.decode(response.headers.get_content_charset("utf-8"), "replace")
+        if response.headers.get_content_type() != "application/json":
+            return _result(body, None)
+        answer = json.loads(body)
+        return _result(answer["reply"].strip(), answer.get("state"))
+    except (ValueError, LookupError, TypeError, AttributeError, RecursionError):
+        raise QueryError('the URL answered neither text nor JSON such as {"reply": "..."}')
+
+
+def ask_database(query: dict[str, Any], request_id: str, parameters: dict[str, Any], folder: Path) -> Result:
+    """All statements are one transaction. An update is recorded within it, and so applied only once."""
+    ends = time.monotonic() + query["timeout_s"]
+    try:
+        path = Path(query["database_file"] or _made_from(Path(query["setup_file"]), folder))
+        uri = f"{path.as_uri()}?mode={'rw' if query['write'] else 'ro'}"
+        with closing(sqlite3.connect(uri, query["timeout_s"], isolation_level=None, uri=True)) as database:
+            database.row_factory = sqlite3.Row
+            database.setlimit(sqlite3.SQLITE_LIMIT_LENGTH, _MAX_VALUE)
+            database.set_progress_handler(lambda: time.monotonic() > ends, _STEPS)
+            database.executescript("PRAGMA synchronous = EXTRA; PRAGMA foreign_keys = 1")
+            database.execute("BEGIN IMMEDIATE" if query["write"] else "BEGIN")
+            if not query["write"]:
+                return _run(database, query, parameters)
+            database.execute(_APPLIED)
+            for row in database.execute(
+                "SELECT reply, state FROM tipring_applied WHERE id = ?", (request_id,)
+            ):
+                return Result(*row)
+            result = _run(database, query, parameters)
+            record = "INSERT INTO tipring_applied VALUES (?, ?, ?)"
+            last = database.execute(record, (request_id, result.reply, result.state)).lastrowid
+            database.execute("DELETE FROM tipring_applied WHERE rowid <= ? - ?", (last, _KEPT))
+            database.commit()
+            return result
+    except (sqlite3.Error, OSError, UnicodeError) as error:
+        code = getattr(error, "sqlite_errorcode", 0) & 0xFF
+        if code == sqlite3.SQLITE_INTERRUPT:
+            raise QueryError(f"it took longer than {query['timeout_s']} s; add an index, or raise timeout_s")
+        if code == sqlite3.SQLITE_READONLY and not query["write"]:
+            raise QueryError("it would change the database; if that is meant, add write = true")
+        words = str(error)
+        for value in filter(None, (parameters["text"], *parameters["text"].split())):
+            words = words.replace(f"'{value}'", "...").replace(f'"{value}"', "...")
+        raise QueryError(words)
+
+
+def _run(database: sqlite3.Connection, query: dict[str, Any], parameters: dict[str, Any]) -> Result:
+    database.set_authorizer(lambda action, *_: sqlite3.SQLITE_DENY if action in _FORBIDDEN else 0)
+    try:
+        for statement in query["sql"]:
+            with closing(database.execute(statement, parameters)) as cursor:
+                rows = [dict(row) for row in islice(cursor, _MAX_ROWS)]
+    finally:
+        database.set_authorizer(None)
+    state = rows[0].get("state") if rows else None
+    return _result("\n".join(_line(row, query["reply"]) for row in rows), state)
+
+
+def _line(row: dict[str, Any], form: str) -> str:
+    if not form:
+        return " ".join(str(value) for name, value in row.items() if name != "state" and value is not None)
+    try:
+        return form.format_map({name: _Null() if value is None else value for name, value in row.items()})
+    except KeyError as error:
+        raise QueryError(f"reply names {error}, which is no column of the result")
+    except (ValueError, TypeError, OverflowError):
+        raise QueryError("reply has a format that does not suit its column")
+
+
+class _Null:
+    def __format__(self, form: str) -> str:
+        return ""
+
+
+def _made_from(script: Path, folder: Path) -> Path:
+    """Whole or not at all."""
+    path = folder.absolute() / f"query-{script.stem}.db"
+    if not path.exists():
+        fresh = path.with_suffix(".new")
+        fresh.unlink(missing_ok=True)
+        create_file(fresh)
+        with closing(sqlite3.connect(fresh, isolation_level=None)) as database:
+            database.executescript("PRAGMA journal_mode = MEMORY; PRAGMA synchronous = OFF")
+            database.executescript(script.read_text("utf-8-sig"))
+        sync(fresh)
+        os.rename(fresh, path)
+        sync(folder)
+    return path

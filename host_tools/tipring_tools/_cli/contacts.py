@@ -1,0 +1,172 @@
+import html
+import sys
+from collections.abc import Iterator
+from contextlib import closing, contextmanager
+from pathlib import Path
+from typing import Any, BinaryIO
+
+import click
+
+from tipring._linux import config
+from tipring._linux.services import broadcasts, contacts, contacts_csv, csv_file
+from tipring._linux.services.book import Book, BookError, Missing, Unavailable
+from tipring._linux.services.contact_numbers import read_number
+from tipring._log import printable
+
+from . import settings_file
+from .errors import BadInput, Failure
+
+_PAGE = """<!doctype html><html lang="en"><meta charset="utf-8"><title>{title}</title>
+<style>body{{font:11pt sans-serif}} p{{white-space:pre-wrap}} table{{border-collapse:collapse}}
+th,td{{border-bottom:1px solid #999;padding:.2em .8em .2em 0;text-align:left}}
+tr{{break-inside:avoid}}</style>
+<h1>{title}</h1><p>{text}</p><p>{summary}</p><table><thead>{heading}</thead><tbody>
+{rows}
+</tbody></table></html>
+"""
+_SHOWN = ("name", "number", "state", "outcome", "finished")
+
+
+@contextmanager
+def opened(path: Path) -> Iterator[Book]:
+    settings = settings_file.load(path)
+    try:
+        with closing(Book(config.data_dir(path, settings), settings)) as book:
+            yield book
+    except BookError as error:
+        raise (Failure if isinstance(error, Unavailable) else BadInput)(str(error))
+
+
+def summary(broadcast: dict[str, Any]) -> str:
+    return ", ".join(f"{count} {state.replace('_', ' ')}" for state, count in broadcast["counts"].items())
+
+
+def _say(line: str) -> None:
+    click.echo(printable(line.rstrip()))
+
+
+@click.group("contacts")
+def command() -> None:
+    """Keep the contacts and groups that `tipring send --group` writes to, and report on broadcasts."""
+
+
+@command.command("import")
+@settings_file.argument
+@click.argument("file", type=click.File("rb"))
+@click.option("--group", default="", metavar="GROUP", help="Also put everyone in the file into this group.")
+@click.option(
+    "--encoding", default="", metavar="NAME", help="Such as cp1250, for a file that is not Unicode."
+)
+@click.option("--dry-run", is_flag=True, help="Only say what would happen.")
+def import_(path: Path, file: BinaryIO, group: str, encoding: str, dry_run: bool) -> None:
+    """Add the contacts in a CSV FILE with the columns name, number and groups."""
+    with opened(path) as book:
+        result = contacts_csv.import_file(book, file.read(csv_file.MAX_OCTETS + 1), group, encoding, dry_run)
+    for note in result["notes"]:
+        click.echo(printable(f"Row {note['row']}{' is skipped' * note['skipped']}: {note['text']}"), err=True)
+    _say("Dry run: " * dry_run + "{added} added, {updated} updated, {skipped} skipped.".format(**result))
+    if result["skipped"]:
+        raise Failure("not every row could be read; correct those named above, and import the file again")
+
+
+@command.command("list")
+@settings_file.argument
+@click.argument("words", nargs=-1)
+@click.option("--group", default="", metavar="GROUP", help="Only the members of this group.")
+@click.option("--csv", "as_csv", is_flag=True, help="Print CSV, which `import` reads.")
+def list_(path: Path, words: tuple[str, ...], group: str, as_csv: bool) -> None:
+    """List the contacts, or those whose name or number has all the WORDS."""
+    with opened(path) as book:
+        if as_csv:
+            sys.stdout.buffer.write(contacts_csv.export(book, " ".join(words), group))
+            return
+        for contact in contacts.every(book, " ".join(words), group):
+            notes = ", ".join(contact["groups"]) + " (opted out)" * contact["opted_out"]
+            _say(f"{contact['number']:16} {contact['name']:30} {notes}")
+
+
+@command.command("add")
+@settings_file.argument
+@click.argument("number")
+@click.argument("name", default="")
+@click.option("--group", "groups", multiple=True, metavar="GROUP", help="Put it into this group; repeatable.")
+def add(path: Path, number: str, name: str, groups: tuple[str, ...]) -> None:
+    """Add a contact, or give one a new NAME or more groups."""
+    with opened(path) as book:
+        old = contacts.by_number(book, read_number(number, book.directory)[0]) or {"name": "", "groups": []}
+        contact = contacts.save(book, number, name or old["name"], [*old["groups"], *groups], old.get("id"))
+    _say(f"{contact['number']} is in: {', '.join(contact['groups']) or 'no group'}")
+
+
+@command.command("remove")
+@settings_file.argument
+@click.argument("number")
+@click.option("--group", metavar="GROUP", help="Only take it out of this group.")
+def remove(path: Path, number: str, group: str | None) -> None:
+    """Remove a contact. If it has opted out, that is remembered."""
+    with opened(path) as book:
+        contact = contacts.by_number(book, read_number(number, book.directory)[0])
+        if contact is None:
+            raise Missing(f"{number} is no contact; see `tipring contacts list`")
+        if group is None:
+            contacts.remove(book, contact["id"])
+            return
+        rest = [name for name in contact["groups"] if contacts.group_key(name) != contacts.group_key(group)]
+        if rest == contact["groups"]:
+            raise Missing(f'{number} is not in "{group}"; see `tipring contacts list`')
+        contacts.save(book, contact["number"], contact["name"], rest, contact["id"])
+
+
+@command.command("cancel")
+@settings_file.argument
+@click.argument("broadcast_id", metavar="ID", type=int)
+def cancel(path: Path, broadcast_id: int) -> None:
+    """Stop broadcast ID. The texts that have left cannot be taken back."""
+    with opened(path) as book:
+        if not broadcasts.cancel(book, broadcast_id)["cancelled"]:
+            raise Failure(f"all texts of broadcast {broadcast_id} have left, so there is nothing to cancel")
+
+
+@command.command("report")
+@settings_file.argument
+@click.argument("broadcast_id", metavar="[ID]", type=int, required=False)
+@click.option("--csv", "as_csv", is_flag=True, help="Print CSV.")
+@click.option("--html", "as_html", is_flag=True, help="Print a page for a browser, and so for paper.")
+def report(path: Path, broadcast_id: int | None, as_csv: bool, as_html: bool) -> None:
+    """List the latest broadcasts, or what became of broadcast ID for each recipient."""
+    if as_csv + as_html > (broadcast_id is not None):
+        raise BadInput("give a broadcast's ID, and either --csv or --html")
+    with opened(path) as book:
+        if broadcast_id is None:
+            for each in broadcasts.newest(book):
+                _say(f"{_title(each)}: {summary(each)}")
+            return
+        broadcast, rows = broadcasts.get(book, broadcast_id), broadcasts.report(book, broadcast_id)
+        if as_csv or as_html:
+            sys.stdout.buffer.write(
+                broadcasts.report_csv(book, broadcast_id) if as_csv else _page(broadcast, rows)
+            )
+            return
+        for line in (_title(broadcast), broadcast["text"], summary(broadcast), ""):
+            _say(line)
+        for row in rows:
+            _say("{number:16} {name:30} {state:10} {outcome}".format(**row))
+
+
+def _title(broadcast: dict[str, Any]) -> str:
+    return (
+        f"Broadcast {broadcast['id']} to {broadcast['group']}, {broadcast['created'][:16].replace('T', ' ')}"
+    )
+
+
+def _page(broadcast: dict[str, Any], rows: Iterator[dict[str, Any]]) -> bytes:
+    def line(tag: str, cells: list[str]) -> str:
+        return "<tr>" + "".join(f"<{tag}>{html.escape(cell)}</{tag}>" for cell in cells) + "</tr>"
+
+    return _PAGE.format(
+        title=html.escape(_title(broadcast)),
+        text=html.escape(broadcast["text"]),
+        summary=summary(broadcast),
+        heading=line("th", [column.title() for column in _SHOWN]),
+        rows="\n".join(line("td", [row[column] or "" for column in _SHOWN]) for row in rows),
+    ).encode()
