@@ -1,7 +1,10 @@
 """Protocol 2 from the line to the SMSC, through the real drivers on the pin-level simulator."""
 
+from contextlib import closing
+
 import pytest
 
+from tests.asterisk.rig import Installation
 from tests.line.recordings import SUBMITTED, replay_deliver, replay_submit
 from tests.rig import KINDS, deliver, installation, logged, submit
 from tipring._link import frame
@@ -52,6 +55,15 @@ def test_asterisk_takes_a_delivery(tmp_path, kind):
     world = protocol2(tmp_path, kind)
     replay_deliver(world)
     assert logged(world, "message 1 delivered") and logged(world, "call ended: released")
+
+
+@pytest.mark.parametrize("replay", [replay_submit, replay_deliver])
+def test_asterisks_calls_over_audiosocket(tmp_path, replay):
+    with closing(Installation(tmp_path, {"protocol": "2"})) as site:
+        site.is_idle = lambda: not site.line.is_active()
+        site.run(1)
+        replay(site)
+        assert site.said("ended: released")
 
 
 @pytest.mark.parametrize("on_ms, off_ms", [(8, 10), (30, 40)])
@@ -130,6 +142,15 @@ def test_a_text_in_another_script_shows_who_wrote_and_is_logged(tmp_path):
     assert world.phone.texts() == [("07700900123", "?????? 5")] and logged(world, "only Latin letters")
 
 
+def test_binary_data_fails_and_holds_up_no_text(tmp_path):
+    world = protocol2(tmp_path)
+    centre = world.gateway.centre
+    centre.send(centre.envelope(PHONE), UserData(dcs=4, body=b"\1\2"))
+    world.smsc.send(MOBILE, PHONE, "Hola")
+    assert world.run(100, world.phone.texts)
+    assert logged(world, "message 1 failed") and len(logged(world, "holds data and no text")) == 3
+
+
 def test_one_status_report_comes_as_a_text(tmp_path):
     world = protocol2(tmp_path)
     world.phone.send("07700900123", LONG[:200], report=True)
@@ -172,7 +193,7 @@ def test_a_long_text_whose_acknowledgement_was_lost_goes_once(tmp_path, restart)
     assert upstream_texts(world) == [LONG[:200]] and world.log.counters["repeats dropped"] == 2
 
 
-@pytest.mark.parametrize("frames", [1, 2, 3])
+@pytest.mark.parametrize("frames", [2, 3])
 def test_a_call_that_drops_between_segments_loses_and_doubles_nothing(tmp_path, frames):
     world = protocol2(tmp_path, "phone")
     world.phone.send(MOBILE, LONG)

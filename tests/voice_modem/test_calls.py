@@ -70,6 +70,14 @@ def test_a_modem_with_fewer_commands(tmp_path):
     assert {"AT+VSM=1,8000,0,0", "AT-SCID=1"} < set(world.modem.commands)
 
 
+@pytest.mark.parametrize("protocol", "12")
+def test_a_slow_modems_echo_is_no_frame(tmp_path, protocol):
+    world = unit(tmp_path, {"delay_ms": 120}, line={"protocol": protocol})
+    submit(world)
+    deliver(world)
+    assert world.log.counters["calls completed"] == 2 and "frames damaged" not in world.log.counters
+
+
 def test_a_weak_phone_is_heard(tmp_path):
     world = unit(tmp_path)
     world.phone.level_dbm0 = -36
@@ -159,7 +167,7 @@ def test_a_hang_up_that_the_modem_misses_ends_with_a_timer(tmp_path):
     await_frame(world, "centre", "EST")
     world.run(0.3)
     world.phone.hang_up()
-    assert world.run(11, lambda: not world.modem.pair.closed)
+    assert world.run(20, lambda: not world.modem.pair.closed) and logged(world, "expired")
 
 
 def test_call_back_delivery(tmp_path):
@@ -204,7 +212,10 @@ def test_a_missing_modem_is_one_fault_that_clears(tmp_path):
     world = installation(tmp_path, "voice_modem", start=False)
     world.usb.unplug()
     world.start().run(60)
-    assert len(logged(world, "is not there")) == 1 and world.gateway.faults()
+    assert (
+        len(logged(world, "is not there")) == world.log.counters["line faults"] == 1
+        and world.gateway.faults()
+    )
     world.usb.plug()
     deliver(world)
     assert not world.gateway.faults()

@@ -52,6 +52,7 @@ class ModemPort(port.Port):
         self._tape: Tape | None = None
         self._events: list[port.Event] = []
         self._wanted = False  # off-hook
+        self._fault = ""
         self._now = self._heard_at = self._retry_at = self._faults = 0
 
     def poll(self, now: int) -> "list[port.Event]":
@@ -118,7 +119,9 @@ class ModemPort(port.Port):
         self._drop()
         self._retry_at = self._now + (_RETRY_MS[self._faults] if wait_ms is None else wait_ms)
         self._faults = min(self._faults + 1, len(_RETRY_MS) - 1)
-        self._emit(port.FAULT, reason)
+        if reason != self._fault:
+            self._emit(port.FAULT, reason)
+        self._fault = reason
 
     def _take(self, samples: list[int], events: list[tuple[str, str]]) -> None:
         if samples or events:
@@ -141,7 +144,7 @@ class ModemPort(port.Port):
 
     def _serve(self) -> "Generator[None, None, None]":
         yield from self._modem.wake()
-        self._faults, self._heard_at, self._wanted = 0, self._now, False
+        self._fault, self._faults, self._heard_at, self._wanted = "", 0, self._now, False
         self._emit(port.UP)
         while True:
             yield

@@ -11,7 +11,6 @@ from .phone import Phone
 _DLE = 0x10
 _BUFFER = 4096  # samples; what is sent beyond this is lost
 _PACKET = 256  # octets go to the host in lumps
-_DELAY = 240  # samples that our audio spends in the modem's signal processor
 _ECHO = 0.3  # it has no echo canceller
 _COMMAND_MS, _RELAY_MS = 10, 150
 _RING_MS = 300  # a shorter pulse is not reported
@@ -36,6 +35,7 @@ class VoiceModemModel(Phone):
         self.product = "56000"
         self.refuses: set[str] = set()  # commands, less their AT
         self.caller_lines = "DATE = 0131\r\nTIME = 1200\r\nNMBR = {}"
+        self.delay_ms = 30  # that the host's audio spends in its signal processor
         self.mute = False  # its firmware has hung
         self.commands: list[str] = []
         self.underruns = self.most_waiting = self.moved_at = 0
@@ -147,7 +147,7 @@ class VoiceModemModel(Phone):
         elif line == "+VTR" and self.pair.closed and self._levels:
             self.streaming, self._shielded, self._dry = True, False, True
             self._waiting: list[float] = []
-            self._inside = [0.0] * _DELAY
+            self._inside = [0.0] * (8 * self.delay_ms)
             return "CONNECT"
         elif not _VOICE_ONLY.fullmatch(line):
             return "ERROR"
