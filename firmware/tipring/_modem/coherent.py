@@ -13,8 +13,9 @@ _FLOOR = 0.003  # the variance of a correlation on a clean line: a real tone als
 _REACH = 4  # bits after a likely start bit in which a better one may lie
 _OFF_CLOCK = 9.0  # the log-odds against a character that breaks a regular sender's rhythm
 _MAX_GAP = 8  # bits between characters that can become the rhythm
-_STANDS_OUT = 7.0
-_WEIGHT = 0.5
+_STANDS_OUT = 7.0  # the log-odds that a character found among marks must have
+_WEIGHT = 0.5  # the power to which twist is trusted: a line's slope also smears the louder tone
+_CLEAN = 0.02  # the noise variance at about 11 dB
 
 
 class CoherentReader:
@@ -154,7 +155,11 @@ class CoherentReader:
         spaces, marks = trial.space_count, 10 - trial.space_count
         noise = max(self.noise, trial.scatter / 2)
         strength = (abs(trial.marks) + abs(trial.spaces)) / (marks + spaces * (self.twist if count else 0.5))
-        sound = strength > 0.5 and trial.stop_bit > 0.3 - 4 * noise**0.5
+        # A clean character at another level: some gain control on the way has stepped.
+        stepped = count > 2 and abs(strength - 1) > 0.25 and trial.scatter < _CLEAN * (strength**2 - 0.01)
+        stepped = stepped and self.noise < _CLEAN
+        loud = stepped or strength > min(0.5, 0.3 + noise**0.5)
+        sound = loud and trial.stop_bit > 0.3 - 4 * noise**0.5
         gap = trial.gap
         if not on_clock:
             if count:
@@ -167,7 +172,9 @@ class CoherentReader:
             self._irregular += ((not on_clock) - self._irregular) / 8
         variances = (noise / marks, noise / (spaces * self.twist**2))
         tracker.character(gap, trial.octet, trial.marks, trial.spaces, variances)
-        if sound:
+        if stepped:
+            self._gain /= strength
+        elif sound:
             share = 1 / min(count + 2, 24)
             mark = 1 + (abs(trial.marks) - marks) * share / 6
             self.twist += (abs(trial.spaces) - spaces * self.twist) * min(share / 3.5, 1 / spaces)

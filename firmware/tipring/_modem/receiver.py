@@ -91,11 +91,17 @@ class Receiver:
                 return
             if each.over:
                 self._close(each, found)
+            if not self._transmissions:
+                return
 
     def _close(self, transmission: Transmission, found: list[Reception]) -> None:
         """Of those that shared one carrier, one is reported, when the last is over."""
         self._transmissions.remove(transmission)
         remains = transmission.remains()
+        if remains and remains.octets and not remains.cause:
+            found.append(remains)
+            self.reset()
+            return
         if remains and (self._remains is None or remains.seizure):
             self._remains = remains
         if self._remains and not self._transmissions:
@@ -107,6 +113,10 @@ class Receiver:
         for block in self._history:
             line.extend(block)
         leader = fit_leader(line, line.end - BLOCK - GLANCE, line.end)
+        if leader.signal() > 2 * leader.noise:
+            # The silence or seizure before the marks would count as noise.
+            later = fit_leader(line, line.end - BLOCK, line.end, leader.drift)
+            leader = later if later.noise < leader.noise / 2 else leader
         if (
             not leader.steady
             or leader.signal() < leader.noise / 2
@@ -117,7 +127,7 @@ class Receiver:
         seizure = start - self._seizure[1] < _SEIZURE_GAP
         self._lookout.reset()
         for each in self._transmissions[:]:
-            if each.broken:
+            if each.broken and self._transmissions:
                 self._close(each, found)
         new = Transmission(line, leader, self._at - line.end, self._seizure[0] if seizure else start, seizure)
         self._transmissions = self._transmissions[:1] + [new]

@@ -28,11 +28,15 @@ _MIN_LEADER = 40 * BIT  # the standard's shortest has 55 marks
 _MAX_LEADER = RATE // 3  # the standards' longest lasts 170 ms
 _CREDIBLE = 1.25  # the leader's power over all else: of two equal tones, each has 1
 _POSSIBLE = 0.5
+_MAX_GAP = 12 * BIT  # between some two characters
 
 # When the non-coherent reader is worth its time
 _AUDITION = 3  # characters
 _CLEAN = 0.03  # the coherent reader's noise variance at about 9 dB
 _HOPELESS = 0.03  # its own, at about 8 dB
+_JUMPY = (
+    7  # the coherent reader's variance over the other's, above which the phase jumps; noise alone gives 2
+)
 _ALTERNATING = 0x55  # what a channel seizure reads as
 
 
@@ -91,7 +95,7 @@ class Transmission:
             if len(read) > 2 and len(read) >= read[1].octet + 3 and reader not in self._judged:
                 self._judged.append(reader)
                 octets, risk = judge(read[: read[1].octet + 3], reader.noise)
-                if risk < MAX_RISK:
+                if risk < MAX_RISK and self._prevails(reader):
                     self._refit_leader(read)
                     return self._report(octets, 0, read[len(octets) - 1].end)
         read = self._readers[-1].characters
@@ -102,10 +106,17 @@ class Transmission:
         return None
 
     def remains(self) -> Reception | None:
-        """What to report when no frame was believed: a damaged one, an opening signal, or nothing."""
+        """What to report at the end: a frame after a false start, a damaged one, an opening, or nothing."""
         heard = [self._heard_by(reader.characters) for reader in self._readers[::-1]]
+        for reader, read in zip(self._readers[::-1], heard):
+            rest = _after_false_start(read)
+            if rest:
+                octets, risk = judge(rest, reader.noise)
+                if risk < MAX_RISK:
+                    return self._report(octets, 0, rest[-1].end)
         read = max(heard, key=lambda read: sum([each.sound for each in read]))
-        if len(read) < 2:
+        # Noise on a steady mark tone makes a lone start bit now and then.
+        if not any(b.start - a.end < _MAX_GAP and a.octet & b.octet != 0xFF for a, b in zip(read, read[1:])):
             return self._report(b"", 0, self._carrier_end) if self._seizure else None
         if (
             self._leader_length < _MIN_LEADER
@@ -116,6 +127,15 @@ class Transmission:
         octets = bytes([each.octet for each in read])
         cause = frame.BAD_CHECKSUM if len(octets) >= octets[1] + 3 else frame.BAD_LENGTH
         return self._report(octets, cause, read[-1].end)
+
+    def _prevails(self, reader: "CoherentReader | NoncoherentReader") -> bool:
+        """Where two readers differ, only the one that explains the signal better is believed."""
+        if len(self._readers) < 2:
+            return True
+        plain, phased = (each.characters for each in self._readers)
+        leads = [b.misfit - _JUMPY * a.misfit for a, b in zip(plain, phased) if a.octet != b.octet]
+        lead = sum(leads[:2])  # after that, one of them may be out of step
+        return lead <= 0 if reader is self._coherent else lead >= 0
 
     def _heard_by(self, characters: list[Character]) -> list[Character]:
         """Without what was made from the noise after the carrier."""
@@ -142,7 +162,10 @@ class Transmission:
         start = max(first.start + 20, self._line.first, end - 400)
         if end - start > first.end - first.start:
             drift = self._coherent.tracker.drift / BIT
-            self._take_leader(fit_leader(self._line, start + (end - start) % 2, end, drift))
+            whole = fit_leader(self._line, start + (end - start) % 2, end, drift)
+            # One sine does not fit a leader with a hole in it.
+            if whole.amplitude > 0.7 * first.amplitude:
+                self._take_leader(whole)
 
     def _choose_readers(self) -> None:
         """Two readers cost three times as much as one, so the worse one rests."""
@@ -158,7 +181,9 @@ class Transmission:
                     )
         elif len(self._readers) > 1 and min(len(read), len(first.characters)) > _AUDITION:
             recent = range(min(len(read), len(first.characters)))[-_AUDITION - 1 :]
-            if all(self._fits(read[i]) and read[i].octet == first.characters[i].octet for i in recent):
+            if all(self._fits(read[i]) and read[i].octet == first.characters[i].octet for i in recent) and (
+                self._prevails(self._coherent)
+            ):
                 self._readers = [self._coherent]
                 self._may_recall = True
             elif first.noise > _HOPELESS * max(1, self._coherent.twist**2 / 2):
@@ -166,7 +191,7 @@ class Transmission:
                 self._may_recall = False
             elif read[recent[-1]].octet != first.characters[recent[-1]].octet and self._coherent.noise > 0.1:
                 self._faults += 1
-                if self._faults > 4 and first.noise < self._coherent.noise / 7:
+                if self._faults > 4 and first.noise < self._coherent.noise / _JUMPY:
                     self._readers = [first]
 
     def _fits(self, character: Character) -> bool:
@@ -181,7 +206,7 @@ class Transmission:
             self._leader.signal() < _POSSIBLE * self._leader.noise
             or self._line.end - read[0].start > _MAX_FRAME
             or len(read) > _MAX_CHARACTERS
-            or self._readers[-1].idle_bits() > _PAUSE_BITS
+            or min([reader.idle_bits() for reader in self._readers]) > _PAUSE_BITS
             or (not read[-1].sound and all(_lost(reader.characters) for reader in self._readers))
         )
 
@@ -199,6 +224,14 @@ class Transmission:
             offset=leader.drift / self._line.mark_step,
             twist_db=20 * math.log10(self._coherent.twist) if self._coherent in self._readers else 0.0,
         )
+
+
+def _after_false_start(read: list[Character]) -> list[Character]:
+    """A click in the leader reads as a character or two. What follows must be exactly as long as it says."""
+    for skip in range(1, min(4, len(read) - 2)):
+        if read[skip].start - read[skip - 1].end > 3 * BIT and len(read) - skip == read[skip + 1].octet + 3:
+            return read[skip:]
+    return []
 
 
 def _lost(read: list[Character]) -> bool:

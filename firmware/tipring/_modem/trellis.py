@@ -167,12 +167,14 @@ class Trial:
             size = abs(bit)
             energy += size * size
             bit += reference
-            gains[pattern & 1] += abs(bit) - abs(reference)
+            gain = abs(bit) - abs(reference)
+            gains[pattern & 1] += gain
             reference = bit * keep
             pattern >>= 1
         self.marks, self.spaces, self.space_count = marks, spaces, count
         self.start_bit = self._bits[0][1].real
-        self.stop_bit = (self._bits[9][0] * undo).real
+        # At the predicted phase, or at the one that the character has wandered to.
+        self.stop_bit = max((self._bits[9][0] * undo).real, gain)
         mark, space = self._bits[10]
         self.followed = ((space - mark) * undo).real > 0  # by a start bit
         # Estimates of the noise variance: what the character leaves unexplained at its own best phases,

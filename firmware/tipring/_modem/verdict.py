@@ -8,7 +8,7 @@ By the same measure one doubtful character may be put right.
 import math
 
 HORIZON = 20.0  # log-odds beyond which a rival does not matter
-MAX_RISK = 1e-3
+MAX_RISK = 4e-4  # the odds of being wrong at which a frame is refused
 _CAUTION = 0.9
 _MAX_REPAIR = 9.0  # log-odds: against a reading as sure as this, it is the sender's checksum that is wrong
 
@@ -45,6 +45,8 @@ def judge(characters: list[Character], noise: float) -> tuple[bytes, float]:
     """The likeliest frame that fits the checksum, and the odds that it is wrong."""
     octets = bytearray(character.octet for character in characters)
     needed = -sum(octets) & 0xFF
+    if not octets[0]:  # a steady space tone reads as 00 00 00, which fits the checksum
+        return bytes(octets), 1.0
     noise = (sum([character.misfit for character in characters]) + 4 * noise) / (len(characters) + 4)
     changes: dict[int, float] = {}  # the odds of each change to the sum
     wild = other_length = best = 0.0
