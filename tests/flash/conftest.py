@@ -1,0 +1,1 @@
+from tests.unit.fixtures import key, model  # noqa: F401
