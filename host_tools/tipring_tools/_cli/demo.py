@@ -45,8 +45,7 @@ def _serve(folder: Path, kind: str, country: str, text: str, port: int) -> None:
     "--line",
     "kind",
     type=click.Choice(["exchange", "phone", "inline"]),
-    default="exchange",
-    show_default=True,
+    show_default="exchange; phone with --serve",
     help="How the unit is plugged in.",
 )
 @click.option(
@@ -59,14 +58,14 @@ def _serve(folder: Path, kind: str, country: str, text: str, port: int) -> None:
 @click.option("--text", default="Tea at five?", show_default=True, help="What the phone sends.")
 @click.option("--serve", is_flag=True, help="Keep running, with the console and a phone on the screen.")
 @click.option("--port", type=click.IntRange(1, 65535), help=f"For --serve: {_PORT}, or any that is free.")
-def command(kind: str, country: str, text: str, serve: bool, port: int | None) -> None:
+def command(kind: str | None, country: str, text: str, serve: bool, port: int | None) -> None:
     """Send a text from a simulated phone, and get a reply. Needs no hardware and no account."""
     if port and not serve:
         raise BadInput("--port has no effect without --serve; add that")
     with tempfile.TemporaryDirectory() as folder:
         if serve:
-            _serve(Path(folder), kind, country, text, _free_port(port))
+            _serve(Path(folder), kind or "phone", country, text, _free_port(port))
             return
-        with closing(Story(Path(folder), kind, country, click.echo)) as story:
+        with closing(Story(Path(folder), kind or "exchange", country, click.echo)) as story:
             if problem := story.tell(text):
                 raise Failure(problem)

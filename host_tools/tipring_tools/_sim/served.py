@@ -3,7 +3,7 @@
 import select
 import time
 from collections.abc import Callable
-from contextlib import ExitStack, closing
+from contextlib import ExitStack, closing, suppress
 from pathlib import Path
 from typing import Any
 
@@ -11,7 +11,7 @@ from tipring._linux import config
 from tipring._linux.control import Control
 from tipring._linux.recent_calls import RecentCalls
 from tipring._linux.services import contacts
-from tipring._linux.services.book import Book
+from tipring._linux.services.book import Book, Conflict
 from tipring._linux.tasks import open_tasks
 
 from .screen_phone import FOLDER, MAX_TEXT, ScreenPhone
@@ -32,14 +32,13 @@ class ServedDemo:
         self.smsc = SmscCore()
         self.smsc.receipt_delay_ms = 3000
         self.smsc.on_submit = self._reply
-        self.path = write_settings(
-            folder, kind, **{"gateway": {"country": country}, "broadcast": {}} | tables
-        )
+        usual = {"gateway": {"country": country}, "line": {"name": "home"}, "broadcast": {}}
+        self.path = write_settings(folder, kind, **usual | tables)
         self.world = world = World(self.path, self.smsc)
         world.clock.epoch = int(time.time())
         world.settings.tables["console"]["module"] = "tipring_tools._sim.screen_routes"
         data = config.data_dir(self.path, world.settings)
-        with closing(Book(data, world.settings)) as book:
+        with closing(Book(data, world.settings)) as book, suppress(Conflict):
             contacts.save(book, MOBILE, "Simulated mobile", ["Demo"])
         calls = RecentCalls()
         world.log.observers.append(calls.observe)

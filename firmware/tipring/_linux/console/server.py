@@ -3,6 +3,7 @@
 import asyncio
 import os
 from collections.abc import Sequence
+from contextlib import suppress
 from pathlib import Path
 
 from ..._settings import Settings
@@ -41,7 +42,8 @@ async def _serve(listener: Listener, pipe: Pipe) -> None:
 
 def main(more: Sequence[Operation] = (), extension: Path | None = None) -> None:
     pipe, setup = join_parent()
-    os.nice(_NICENESS)
+    with suppress(OSError):
+        os.nice(_NICENESS)
     settings = ConsoleSettings(**setup["tables"]["console"])
     unit = Unit(Path(setup["folder"]), Settings(setup["tables"]))
     app = App(settings, unit, [*OPERATIONS, *more], lambda words: pipe.send(["warning", words]), extension)

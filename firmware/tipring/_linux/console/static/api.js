@@ -55,6 +55,7 @@ export function live(element, load, draw, everyMs = REFRESH_MS) {
     const mine = ++turn;
     try {
       const data = await load();
+      delete element.dataset.stale;
       if (mine === turn && JSON.stringify(data) !== shown) {
         shown = JSON.stringify(data);
         fill(element, draw(data));
@@ -64,6 +65,8 @@ export function live(element, load, draw, everyMs = REFRESH_MS) {
       if (mine === turn && (!shown || error.status === 404)) {
         shown = null;
         fill(element, h("p.problem", sentence(error.message)));
+      } else if (mine === turn && error.status) {
+        element.dataset.stale = "This is out of date: " + error.message;
       }
     }
     if (mine === turn) timer = setTimeout(tick, everyMs);

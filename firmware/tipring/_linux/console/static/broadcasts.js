@@ -3,7 +3,7 @@
 import { API, get, live, paged, request, sender } from "./api.js";
 import { textBox } from "./compose.js";
 import {
-  ask, badge, button, dialog, empty, facts, field, fill, form, h, heading, link, plural, select, table, when,
+  ask, badge, button, dialog, empty, facts, field, fill, form, h, heading, link, plural, select, sentence, table, when,
 } from "./dom.js";
 
 const PATH = API + "/broadcasts";
@@ -86,7 +86,7 @@ function report(id) {
       facts([
         ["State", stage(one)],
         ["Valid for", one.validity % 3600 ? plural(Math.round(one.validity / 60), "minute") : plural(one.validity / 3600, "hour")],
-        ...Object.entries(one.counts).map(([state, count]) => [badge(state), count]),
+        ...Object.entries(one.counts).map(([state, count]) => [sentence(state.replace("_", " ")), count]),
       ])),
   ]);
   return [summary, h("h2", "Recipients"), paper, paged(h(".card.stacked"), path + "/recipients", () => ({}), recipients)];

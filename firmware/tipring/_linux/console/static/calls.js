@@ -8,7 +8,7 @@ function row(call) {
   return h("a.row", { href: link("calls", call.id) },
     h("span.avatar", icon("calls")),
     h("span.words", h("strong", h("bdi", call.words)),
-      h("small", [way, `on ${call.line}`, plural(call.frames, "frame")].filter(Boolean).join(" · "))),
+      h("small", [way, `line ${call.line}`, plural(call.frames, "frame")].filter(Boolean).join(" · "))),
     h("span.end", when(call.time), call.damaged > 0 && badge(`${call.damaged} damaged`, "bad")));
 }
 
@@ -26,7 +26,7 @@ function ladder({ frames }) {
   const [first] = frames;
   const protocol = frames.findLast((frame) => frame.from)?.protocol;
   return [
-    heading(`Call ${first.call} on ${first.line}`, {
+    heading(`Call ${first.call} on line ${first.line}`, {
       back: link("calls"), about: [when(first.time, true), protocol && ` · Protocol ${protocol}`],
     }),
     h("section.card.ladder",

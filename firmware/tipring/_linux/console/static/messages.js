@@ -30,9 +30,9 @@ function bubble(message, party) {
 
 function conversation({ party, name, is_number: isNumber }, list) {
   const draw = (items) => items.length
-    ? h("ol", { role: "log" }, [...items].reverse().map((message) => bubble(message, party)))
+    ? h("ol", [...items].reverse().map((message) => bubble(message, party)))
     : empty("No texts here", "Write the first one below.");
-  const thread = paged(h(".thread", { tabindex: 0, "aria-label": "Texts" }), API + "/messages", () => ({ party }), draw, AGES);
+  const thread = paged(h(".thread", { tabindex: 0, role: "region", "aria-label": "Texts" }), API + "/messages", () => ({ party }), draw, AGES);
   let atEnd = true;
   thread.addEventListener("scroll", () => (atEnd = thread.scrollHeight - thread.scrollTop - thread.clientHeight < 60));
   thread.addEventListener("drawn", () => atEnd && thread.scrollTo(0, thread.scrollHeight));

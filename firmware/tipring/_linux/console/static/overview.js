@@ -5,8 +5,9 @@ import { badge, empty, h, heading, link, plural, sentence, table } from "./dom.j
 import { conversationRow } from "./messages.js";
 
 const KINDS = {
-  exchange: "Exchange line", phone: "Phone on the HAT", inline: "Between wall and phone", asterisk: "Asterisk",
-  voice_modem: "Voice modem", smpp: "SMPP", gsm_modem: "GSM modem", fixed_line: "Operator's centre",
+  exchange: "Line to an exchange", phone: "Line to a phone", inline: "Line between wall and phone",
+  asterisk: "Line through Asterisk", voice_modem: "Line through a voice modem",
+  smpp: "Upstream by SMPP", gsm_modem: "Upstream by GSM modem", fixed_line: "Upstream by fixed line",
 };
 const QUEUES = {
   phone: "For the phone", up: "For the upstream", held: "To be tried again", parts: "Missing parts",
@@ -29,10 +30,10 @@ function lineSignal({ frames_heard: heard, frames_damaged: damaged, snr_db: snr,
   return meter(snr, [-Infinity, 8, 14, 22], `${snr.toFixed(0)} dB SNR at ${level.toFixed(0)} dBm0 · ${intact}`);
 }
 
-function part(what, { name, kind, state, up, in_call: inCall }, ...more) {
+function part({ name, kind, state, up, service, in_call: inCall }, ...more) {
   const [word, ...why] = state.split(": ");
   return h("section.card.part",
-    h("header", h("", h("h3", name), h("small", `${what} · ${KINDS[kind] ?? kind}`)),
+    h("header", h("", h("h3", name), h("small", service ? "Service" : KINDS[kind])),
       badge(word, !up ? "bad" : inCall ? "busy" : "good")),
     why.length > 0 && h("p.problem", sentence(why.join(": "))), more);
 }
@@ -51,13 +52,13 @@ function draw([status, recent]) {
   const down = status.upstreams.filter((upstream) => !upstream.up).map(({ name }) => `${name} is down, so its texts wait`);
   const troubles = [...status.faults, ...down];
   return [
-    heading("Overview", { about: `Centre ${status.centre_number} · ${status.country} · version ${status.version}` }),
+    heading("Overview", { about: `Centre ${status.centre_number} · ${status.country} · v${status.version}` }),
     troubles.length
       ? troubles.map((words) => h("p.banner.bad", { role: "alert" }, sentence(words)))
       : h("p.banner.good", "All is working."),
     h(".grid",
-      status.lines.map((line) => part("Line", line, lineSignal(line), line.advice && h("small", sentence(line.advice)))),
-      status.upstreams.map((upstream) => part(upstream.service ? "Service" : "Upstream", upstream,
+      status.lines.map((line) => part(line, lineSignal(line), line.advice && h("small", sentence(line.advice)))),
+      status.upstreams.map((upstream) => part(upstream,
         upstream.signal_dbm !== null && meter(upstream.signal_dbm, [-109, -99, -87, -75], `${upstream.signal_dbm} dBm`)))),
     h("h2", "Since the start"),
     h(".grid.figures",

@@ -57,7 +57,7 @@ function remove(phone) {
 
 function shown(value) {
   if (Array.isArray(value)) return value.join(", ") || "none";
-  return { true: "yes", false: "no" }[value] ?? value;
+  return typeof value === "boolean" ? (value ? "yes" : "no") : value;
 }
 
 function one(id) {
@@ -85,7 +85,7 @@ function row({ id, settings, read_only: readOnly }) {
   return h("a.row", { href: link("subscribers", id) },
     h("span.avatar", icon("phone")),
     h("span.words", h("strong", settings.number),
-      h("small", [`on ${settings.line}`, settings.channel, settings.mobile].filter(Boolean).join(" · "))),
+      h("small", [`Line ${settings.line}`, settings.channel, settings.mobile].filter(Boolean).join(" · "))),
     readOnly && badge("settings file"));
 }
 
@@ -94,7 +94,7 @@ export function subscribers(id) {
   const draw = (items) => items.length ? items.map(row) : empty("No subscribers", "Until one is added, no phone is answered.");
   return [
     heading("Subscribers", {
-      about: "The phones that this centre serves. Open one to see what to type into it.",
+      about: "Open a phone to see what to type into it.",
       actions: button("Add subscriber", () => edit(), ".primary"),
     }),
     paged(h(".card.rows"), PATH, () => ({}), draw, { everyMs: SELDOM_MS }),

@@ -1,0 +1,81 @@
+"""What each page costs with 100,000 stored messages and with 10,000. Exits 1 if any costs over twice as much."""
+
+import sys
+import tempfile
+import time
+from contextlib import ExitStack, closing
+from pathlib import Path
+
+from tests.console.rig import Served
+from tipring._centre import message as m
+from tipring._centre.ledger import SCHEDULE
+from tipring._linux.sqlite_store import SqliteStore
+from tipring._log import Log
+
+SIZES, TARGET, ROUNDS = (10_000, 100_000), 2, 60
+PHONE, RARE = "+441632960001", "+447700900999"
+NEVER = 2**40
+
+
+def message(number):
+    """One in a hundred still waits. The oldest is the only one of its conversation."""
+    mobile = RARE if number == 1 else f"+447700900{number * 7 % 900:03}"
+    sender, recipient = (PHONE, mobile) if number % 2 else (mobile, PHONE)
+    at = 1_800_000_000 + number
+    stored = m.Message(id=number, sender=sender, recipient=recipient, received=at, text="Tea at five? " * 6)
+    stored.origin, stored.mailbox = ("phone", "") if number % 2 else ("smsc", PHONE + "/9")
+    stored.journey = [[at, f"accepted from {sender} for {recipient}"], [at, "delivered"]]
+    stored.keys = ["party:" + sender, "party:" + recipient, f"print:{number:020x}"]
+    if number % 100:
+        stored.state, stored.finished, stored.timer = m.DELIVERED, at, NEVER
+    else:
+        stored.state, stored.queue, stored.rank = m.SCHEDULED, SCHEDULE, NEVER
+    return stored
+
+
+def filled(folder, size):
+    (folder / "state").mkdir(parents=True)
+    with closing(SqliteStore(folder / "state", Log(print))) as store:
+        for start in range(1, size + 1, 5000):
+            store.commit([message(number) for number in range(start, start + 5000)], {})
+    return folder
+
+
+def pages(size):
+    """Each page's path, query, and how many items it must hold."""
+    return {
+        "overview": ("status", {}, None),
+        "conversations": ("/ui/conversations", {"limit": 30}, 30),
+        "the busiest conversation": ("messages", {"party": PHONE}, 50),
+        "its page half-way back": ("messages", {"party": PHONE, "cursor": size // 2}, 50),
+        "the oldest conversation": ("messages", {"party": RARE}, 1),
+        "all texts, last page": ("messages", {"cursor": 51}, 50),
+        "a journey": (f"messages/{size // 2}", {}, None),
+        "metrics": ("/metrics", {}, None),
+    }
+
+
+def milliseconds(unit, path, query, items):
+    start = time.perf_counter()
+    response = unit.api.get(path, params=query)
+    took = 1000 * (time.perf_counter() - start)
+    assert response.ok and (items is None or len(response.json()["items"]) == items), response.text
+    return took
+
+
+def main():
+    ratios = []
+    with tempfile.TemporaryDirectory() as folder, ExitStack() as stack:
+        units = {n: stack.enter_context(Served(filled(Path(folder) / str(n), n), speed=1)) for n in SIZES}
+        print(f"{'ms over HTTP, best of ' + str(ROUNDS):<28}{SIZES[0]:>10,}{SIZES[1]:>10,}{'ratio':>7}")
+        for name in pages(0):
+            rounds = [[milliseconds(units[n], *pages(n)[name]) for n in SIZES] for _ in range(ROUNDS)]
+            small, large = map(min, zip(*rounds))
+            ratios.append(large / small)
+            print(f"{name:<28}{small:>10.2f}{large:>10.2f}{ratios[-1]:>7.2f}")
+    print(f"highest ratio {max(ratios):.2f}; the target is at most {TARGET}")
+    return int(max(ratios) > TARGET)
+
+
+if __name__ == "__main__":
+    sys.exit(main())
