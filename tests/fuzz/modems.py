@@ -1,9 +1,13 @@
 """What a modem sends over its serial port."""
 
+from contextlib import suppress
+
 from tests.fuzz.messages import TPDUS
-from tests.fuzz.target import Target, files
+from tests.fuzz.target import Target, files, one_of
+from tipring_drivers._at import MAX_UNSOLICITED
 from tipring_drivers._gsm_modem import GsmModem, ModemError, Stored
 from tipring_drivers._serial import Serial
+from tipring_drivers._voice_modem import VoiceModem, VoiceModemError
 
 
 class _ScriptedPort(Serial):
@@ -56,11 +60,47 @@ def fuzz_modem(data):
             stored.tpdu()
 
 
+def _in_steps(modem, steps, now):
+    """Runs an operation; returns the time at its end."""
+    for _ in steps:
+        now += 1000
+        assert now < 1_000_000, "the operation does not end"
+        modem.poll(now)
+    return now
+
+
+def fuzz_voice_modem(data):
+    """Any answers to a whole call's commands end it, or raise the driver's own error."""
+    modem = VoiceModem(_ScriptedPort(data), ["AT+GCI=B4", "AT+VGR=128"], 0)
+    with suppress(VoiceModemError):
+        now = _in_steps(modem, modem.pick_up(), _in_steps(modem, modem.wake(), 0))
+        modem.play([0, 1e6])
+        _in_steps(modem, modem.hang_up(), now)
+
+
+class _Pieces(_ScriptedPort):
+    """Gives a piece at each read, unasked."""
+
+    def read(self):
+        return self._answers.pop() if self._answers else b""
+
+
+def fuzz_dle(data):
+    """How a stream of shielded audio and result lines is cut makes no difference to what is heard."""
+    heard = []
+    for script in (data, data.replace(b"|", b"")):
+        modem = VoiceModem(_Pieces(script), [], 0)
+        modem.streaming, modem._deaf = True, False
+        polls = [modem.poll(0) for _ in range(1 + script.count(b"|"))]
+        heard.append([[item for poll in polls for item in poll[at]] for at in (0, 1)])
+    assert heard[0] == heard[1] or data.count(b"\r") + data.count(b"\n") > MAX_UNSOLICITED
+
+
 def _answers(operation, script):
     return bytes([operation]) + script.replace("/", "\r\n").encode()
 
 
-TARGET = Target(
+_GSM = Target(
     fuzz_modem,
     [
         _answers(0, "/ERROR/|ATE0V1Q0//OK/|/OK/"),
@@ -76,4 +116,14 @@ TARGET = Target(
     ],
     files("drivers/tipring_drivers", "_at", "_gsm_modem"),
     1200,
+)
+_OK = b"OK\r|"
+TARGET = one_of(
+    _GSM,
+    Target(
+        fuzz_voice_modem,
+        [_OK * 22 + b"CONNECT\r\n\x7f\x10b|" + _OK * 7],
+        files("drivers/tipring_drivers", "_voice_modem"),
+    ),
+    Target(fuzz_dle, [b"\x7f\x10|\x10\xff\x10b\x10|\x03\r\nRING\r\n\x10RNMBR = 0163|2960001\r\n"], ()),
 )

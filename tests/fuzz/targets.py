@@ -1,6 +1,6 @@
 """The fuzz targets, by name."""
 
-from tests.fuzz import decode, links, messages, modems, smpp, streams, user_files
+from tests.fuzz import decode, links, messages, modems, smpp, streams, texts, user_files
 
 TARGETS = {
     "messages": messages.TARGET,
@@ -9,5 +9,6 @@ TARGETS = {
     "modem": modems.TARGET,
     "streams": streams.TARGET,
     "files": user_files.TARGET,
+    "texts": texts.TARGET,
     "decode": decode.TARGET,
 }

@@ -8,6 +8,8 @@ from pathlib import Path
 
 from tests.fuzz.target import Target, files, one_of
 from tipring._linux import config, keys
+from tipring._linux.console import settings as console
+from tipring._linux.services import tables as services
 from tipring._log import printable
 from tipring_tools._flash.fat import Volume
 from tipring_tools._flash.image import SECTOR, Image
@@ -44,6 +46,16 @@ _TABLES = [
             "send_number": '"1470"',
             "receive_number": '"0845"',
         },
+    ),
+    ("[console]", console.KEYS, {}),
+    ("[broadcast]", services._KEYS["broadcast"], {}),
+    ("[[query]]", services._KEYS["query"], {"name": '"q"', "keyword": '"bus"', "url": '"http://h/"'}),
+    ("[email]", services._KEYS["email"], {"host": '"h"', "from": '"a@b"', "number": '"7001"'}),
+    ("[mqtt]", services._KEYS["mqtt"], {}),
+    (
+        "[[webhook]]",
+        services._KEYS["webhook"],
+        {"name": '"w"', "url": '"http://h/"', "secret": f'"{"a" * 32}"'},
     ),
 ]
 _KEYS = [(at, key) for at, (_, known, _) in enumerate(_TABLES) for key in known]
@@ -86,9 +98,9 @@ def fuzz_settings(data):
 
 
 def _edited(script):
-    """A good file with edits, parted by bars. Each: an octet for the key, then one for a value, or text."""
+    """A good file with edits, parted by FF. Each: an octet for the key, then one for a value, or text."""
     tables = [dict(values) for _, _, values in _TABLES]
-    for edit in filter(None, script.split(b"|")):
+    for edit in filter(None, script.split(b"\xff")):
         at, key = _KEYS[edit[0] % len(_KEYS)]
         text = "'" + edit[1:].decode(errors="replace") + "'"
         tables[at][key] = _VALUES[edit[1] % len(_VALUES)] if len(edit) == 2 else text
@@ -109,7 +121,7 @@ def _small_image():
     return bytes(image)
 
 
-_IMAGE = _small_image()
+IMAGE = _small_image()
 _PLACES = [
     *range(446, 512),
     *(SECTOR * sector + at for sector, count in ((1, 62), (3, 64), (4, 64)) for at in range(count)),
@@ -118,7 +130,7 @@ _PLACES = [
 
 def fuzz_image(data):
     """Each pair of octets changes one in a small image. No patch may reach outside the boot partition."""
-    octets = bytearray(_IMAGE)
+    octets = bytearray(IMAGE)
     for place, value in zip(data[::2], data[1::2]):
         octets[_PLACES[place]] = value
     with suppress(Unusable):
@@ -135,9 +147,9 @@ TARGET = one_of(
     Target(
         fuzz_settings,
         [_edited(b""), "[[line]]\r\nname = “a”\r\n".encode("utf-16"), b"[gateway]\ncountry = 'Espa\xf1a'"],
-        files("firmware/tipring/_linux", "toml_file", "checks", "keys", "config"),
+        files("firmware/tipring/_linux", "toml_file", "checks", "keys", "config", "services/tables"),
         600,
     ),
-    Target(lambda data: fuzz_settings(_edited(data)), [b"\1de|\2\3", b"\x20\x0e|\x40+44 (0) 1632"], ()),
+    Target(lambda data: fuzz_settings(_edited(data)), [b"\1de\xff\2\3", b"\x20\x0e\xff\x40+44 (0) 1632"], ()),
     Target(fuzz_image, [b"", b"\x4f\2\xc0\xe5"], files("host_tools/tipring_tools/_flash", "fat")),
 )

@@ -68,7 +68,7 @@ class Volume:
         sectors = sectors or struct.unpack_from("<H", boot, 19)[0]
         if root_entries or not (per_cluster and fats and 0 < per_fat * sector <= _MAX_FAT):
             raise Unusable("the image's boot partition is not FAT32; use Raspberry Pi OS, Bookworm or later")
-        if not reserved + fats * per_fat < sectors <= size // sector:
+        if not (reserved + fats * per_fat < sectors <= size // sector and 2 <= self._root < _END):
             raise Unusable("the image's boot partition is damaged; download the image again")
         self._info = offset + info * sector if 0 < info < reserved else None
         self._fats = [offset + (reserved + at * per_fat) * sector for at in range(fats)]

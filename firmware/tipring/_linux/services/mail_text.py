@@ -43,7 +43,7 @@ def _body(mail: EmailMessage) -> str:
     if part.get_content_subtype() != "html":
         return body
     page = _Html()
-    page.feed(body)
+    page.feed(body.replace("<![", "<! ["))  # a comment, as for a browser; some Pythons raise on it
     page.close()
     return "".join(page.words)
 

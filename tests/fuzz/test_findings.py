@@ -1,0 +1,37 @@
+"""What fuzzing has found."""
+
+import email.policy
+import io
+import struct
+from pathlib import Path
+
+import pytest
+
+from tests.fuzz.user_files import IMAGE
+from tipring._linux.services.mail_text import text_of
+from tipring_tools._flash.fat import Volume
+from tipring_tools._flash.image import SECTOR, Image
+from tipring_tools._logs import capture, masked_frames, masking
+from tipring_tools._unit.problem import Unusable
+
+
+@pytest.mark.parametrize("root", [0, 0xFFFFFFFF])
+def test_a_boot_partition_without_a_root_folder_is_refused(root):
+    octets = bytearray(IMAGE)
+    struct.pack_into("<I", octets, SECTOR + 44, root)
+    image = Image(Path("small.img"), io.BytesIO(octets))
+    with pytest.raises(Unusable, match="damaged"):
+        Volume(image.read, *image.boot)
+
+
+def test_a_capture_with_a_list_for_its_protocol_is_still_masked():
+    records = capture.read(io.BytesIO(b'{"protocol": [2], "frame": "910361626346"}'))
+    assert masked_frames.masked(records, masking.Mask(None))[0]["frame"] == "91030000006c"
+
+
+@pytest.mark.parametrize("section", ["<![ if !mso]>", "<![unknown]>", "<!--[if mso]>hidden<![endif]-->"])
+def test_a_marked_section_does_not_cost_an_email_its_text(section):
+    mail = email.message_from_string(
+        f"Content-Type: text/html\n\nAt {section}six", policy=email.policy.default
+    )
+    assert text_of(mail) == "At six"

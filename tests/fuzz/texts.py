@@ -1,0 +1,61 @@
+"""A CSV file of contacts, and the text in an e-mail."""
+
+import email
+import email.policy
+import re
+from pathlib import Path
+
+from tests.fuzz.target import Target, files, one_of
+from tipring._linux import profiles
+from tipring._linux.services import contacts_csv, mail_text
+from tipring._linux.services.book import Book, Invalid
+from tipring._settings import Settings
+from tipring._sms import segments
+
+
+def _book(country):
+    """It is never opened: reading a file needs only its country."""
+    profile = profiles.load_country(profiles.COUNTRIES / f"{country}.toml")
+    empty = dict.fromkeys(("gateway", "retry", "boards", "line", "subscriber", "upstream"), {})
+    return Book(Path(), Settings(empty | {"country": profile}))
+
+
+_BOOKS = [_book(country) for country in ("gb", "it", "us")]
+
+
+def fuzz_contacts(data):
+    """A file is refused, or gives full numbers and names that can be stored."""
+    try:
+        found, _ = contacts_csv.read(_BOOKS[sum(data[:1]) % len(_BOOKS)], data[1:])
+    except Invalid:
+        return
+    for contact in found:
+        assert re.fullmatch(r"\+[1-9][0-9]{7,14}", contact["number"])
+        assert b"\n" not in "".join([contact["name"], *contact["groups"]]).encode()
+
+
+def fuzz_mail(data):
+    """Any body, in each kind of e-mail, gives a text that can be sent. The e-mail's parser is Python's."""
+    kind = ("plain", "html", "html; charset=utf-16", "plain; charset=none")[sum(data[:1]) % 4]
+    head = f"Subject: Dinner\r\nContent-Type: text/{kind}\r\n\r\n".encode()
+    text = mail_text.text_of(email.message_from_bytes(head + data[1:], policy=email.policy.default))
+    assert segments.join(segments.split(segments.from_text(text), 1)) == text
+
+
+TARGET = one_of(
+    Target(
+        fuzz_contacts,
+        [
+            '\0name,number,groups,opted_out\n"Lee, Zoë",07700 900123,A; B,no\nAnn,7700900123,,x'.encode(),
+            b"\0First name;Surname;Mobile\r\nJ\xfcrgen;M;4.47700900123E+11\r\n;;7,700,900,124.00",
+            b"\1" + "Ann\t212345678\nBob\t+39 333 1234567\n".encode("utf-16"),
+            b'\2tel:+1 202 555 0100|Ann\n="2025550101"|Bob\n2025550102.0',
+        ],
+        files("firmware/tipring/_linux/services", "csv_file", "contacts_csv", "contact_numbers"),
+    ),
+    Target(
+        fuzz_mail,
+        [b"\0At six.\r\n> When?\r\n-- \r\nAnn", b"\1<head>a</head><p>At&nbsp;six&#33;<br><!-- a --><td>b"],
+        files("firmware/tipring/_linux/services", "mail_text"),
+    ),
+)
