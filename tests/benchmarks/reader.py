@@ -18,9 +18,10 @@ from tipring._centre.message import Message
 from tipring._clock import SystemClock
 from tipring._line.ear import Ear
 from tipring._linux import config, reader
+from tipring._linux.child import ALIVE
 from tipring._linux.pipe import Pipe
 from tipring._linux.platform import find_board
-from tipring._linux.process_port import ProcessPort
+from tipring._linux.process_port import open_board
 from tipring._linux.sqlite_store import SqliteStore
 from tipring._log import WARNING, Log
 from tipring_tools._sim.world import write_settings
@@ -55,7 +56,7 @@ class ThreadPort:
         self._thread.start()
 
     def poll(self, now):
-        self.pipe.send([reader.ALIVE])
+        self.pipe.send([ALIVE])
         return self.pipe.receive()
 
     def close(self):
@@ -67,7 +68,7 @@ def measure(path, frames, isolated):
     settings, clock, stop = config.load(path), SystemClock(), threading.Event()
     board, line = find_board(settings.lines[0], settings), settings.lines[0]
     port = (
-        ProcessPort(board, line, settings.country, LOG)
+        open_board(board, line, settings.country, LOG)
         if isolated
         else ThreadPort(board, line, settings.country)
     )

@@ -11,7 +11,7 @@ from tests.live.gateway import Running, eventually, with_board
 from tests.peers import tipring
 from tipring._clock import SystemClock
 from tipring._line import port
-from tipring._linux import config, reader
+from tipring._linux import child, config
 from tipring._linux.platform import Linux
 from tipring._log import ERROR, Log
 from tipring_tools._sim.world import write_settings
@@ -32,14 +32,14 @@ def test_a_reader_that_dies_or_hangs_is_restarted(tmp_path, monkeypatch, blow, w
     settings = config.load(path)
     with closing(Linux().open_port(settings.lines[0], settings, log)) as wire:
         until(wire, port.UP)
-        first = wire.child.pid
+        first = wire.worker.child.pid
         os.kill(first, blow)
         wire.poll(SystemClock().ms())
-        ahead_ms = reader.SILENCE_MS if blow == signal.SIGSTOP else 0
-        if wire.child:
+        ahead_ms = child.SILENCE_MS if blow == signal.SIGSTOP else 0
+        if wire.worker.child:
             assert words in until(wire, port.FAULT, ahead_ms)
         until(wire, port.UP, ahead_ms)
-        assert wire.child.pid != first and log.counters["reader restarts"] == 1
+        assert wire.worker.child.pid != first and log.counters["process restarts"] == 1
         with pytest.raises(ProcessLookupError):
             os.kill(first, 0)
 

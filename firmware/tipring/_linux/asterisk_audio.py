@@ -16,13 +16,10 @@ from .._log import Log
 from .._settings import LineSettings
 from .._upstream.stream import SocketStream
 from .checks import host_and_port
-from .child import become_real_time, join_parent
+from .child import ALIVE, ALIVE_MS, CANNOT_OPEN, LOG, OPENED, become_real_time, join_parent
 from .failed_calls import FailedCalls
 from .pipe import Pipe
 
-# Messages to the parent, besides the server's events
-OPENED, CANNOT_OPEN, ALIVE, LOG = "opened", "cannot open", "alive", "log"
-ALIVE_MS = 1000
 _STEP_MS = 4  # between looks at the legs' sockets
 _PRIORITY = 10  # below a chip's reader, which has less time to spare
 _BACKLOG = 128

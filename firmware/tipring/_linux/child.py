@@ -10,6 +10,11 @@ from typing import Any
 
 from .pipe import Pipe
 
+# The kinds of message that a `Worker` takes for itself
+OPENED, CANNOT_OPEN, ALIVE, LOG = "opened", "cannot open", "alive", "log"
+ALIVE_MS = 1000  # each side says so this often
+SILENCE_MS = 5000  # and takes the other for hung after this
+
 _EXIT_WAIT_S = 2
 _PRIORITY = 50
 

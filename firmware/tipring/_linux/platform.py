@@ -14,7 +14,7 @@ from .._line.port import Port
 from .._log import Log
 from .._settings import Board, LineSettings, Settings, SmppSettings
 from .._upstream.stream import Stream
-from .process_port import AbsentPort, ProcessPort
+from .process_port import AbsentPort, open_board
 from .tls_stream import open_stream
 
 if TYPE_CHECKING:
@@ -47,7 +47,7 @@ class Linux(Platform):
 
     def open_port(self, line: LineSettings, settings: Settings, log: Log) -> Port:
         try:
-            return ProcessPort(find_board(line, settings), line, settings.country, log, self._patient)
+            return open_board(find_board(line, settings), line, settings.country, log, self._patient)
         except BusError as error:
             if not self._patient:
                 raise

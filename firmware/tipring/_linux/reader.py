@@ -10,13 +10,8 @@ from .._clock import SystemClock
 from .._line import port
 from .._line.chip_port import ChipPort
 from .._settings import Board, Country, LineSettings
-from .child import become_real_time, join_parent
+from .child import ALIVE, ALIVE_MS, CANNOT_OPEN, OPENED, SILENCE_MS, become_real_time, join_parent
 from .pipe import Pipe
-
-# Messages to the parent, besides the port's events
-OPENED, CANNOT_OPEN, ALIVE = "opened", "cannot open", "alive"
-ALIVE_MS = 1000  # each side says so this often
-SILENCE_MS = 5000  # and takes the other for hung after this
 
 
 def open_port(board: Board, line: LineSettings, country: Country) -> ChipPort:

@@ -8,54 +8,35 @@ from typing import TYPE_CHECKING
 from tipring_drivers._serial import SerialPort
 
 from .._clock import SystemClock
-from .._line import port
 from .._line.line import Line
 from .._line.modem_line import ModemLine
 from .._line.modem_port import ModemPort
-from .._log import WARNING, Log
+from .._log import Log
 from .._settings import LineSettings, Settings
-from .child import Child, join_parent
+from .child import ALIVE, ALIVE_MS, LOG, SILENCE_MS, join_parent
 from .failed_calls import FailedCalls
 from .pipe import Pipe
 from .process_port import ProcessPort
-from .reader import ALIVE, ALIVE_MS, SILENCE_MS
+from .worker import Worker
 
 if TYPE_CHECKING:
     from .._line.line import Switchboard
 
-_LOG = "log"  # a message to the parent, besides the port's events
 _BAUD = 115_200  # USB ignores it
-_START_MS = 30_000
 _STEP_S, _IDLE_S = 0.008, 0.05
 _HANG_UP_MS = 1500  # within the time that `Child.close` allows
 
 
 class ModemProcess(ProcessPort):
-    """It is watched and restarted as a chip's reader is, but never waited for: a modem may come later."""
+    """It is never waited for: a modem may come later."""
 
     def __init__(self, line: LineSettings, folder: Path, log: Log) -> None:
-        self._setup = {"line": vars(line), "folder": {"path": str(folder)}}
-        self._log = log
-        self._failures = self._restart_at = self._said_at = 0
-        self._early = []
-        self.child = None
-
-    def poll(self, now: int) -> "list[port.Event]":
-        if self.child is None and now >= self._restart_at:
-            try:
-                self.child, self._deadline = Child(__name__, self._setup), now + _START_MS
-            except OSError as error:
-                return self._lose(now, f"the modem's process cannot be started: {error.strerror}")
-        events = super().poll(now)
-        for level, text in (value for _, kind, value in events if kind == _LOG):
-            (self._log.warning if level >= WARNING else self._log.info)(text)
-        return [event for event in events if event[1] != _LOG]
+        super().__init__(
+            Worker(__name__, {"line": vars(line), "folder": str(folder)}, "the modem's process", log)
+        )
 
     def keep(self, outcome: str) -> None:
-        self._command("keep", outcome)
-
-    def _lose(self, now: int, reason: str) -> "list[port.Event]":
-        return super()._lose(now, reason.replace("the chip's reader", "the modem's process"))
+        self.worker.send("keep", outcome)
 
 
 def open_line(line: LineSettings, settings: Settings, answer: "Switchboard", log: Log, folder: Path) -> Line:
@@ -81,7 +62,7 @@ def _serve(pipe: Pipe, wire: ModemPort, logged: deque[tuple[int, str]]) -> None:
                 getattr(wire, name)(*arguments)
         if now - heard_at > SILENCE_MS:
             wire.suspend("the gateway stopped responding, so the line was released")
-        events = wire.poll(now) + [(now, _LOG, logged.popleft()) for _ in range(len(logged))]
+        events = wire.poll(now) + [(now, LOG, logged.popleft()) for _ in range(len(logged))]
         if now - said_at >= ALIVE_MS:
             said_at = now
             events.append((now, ALIVE, 0))
@@ -101,7 +82,7 @@ def main() -> None:
     line = LineSettings(**setup["line"])
     logged: deque[tuple[int, str]] = deque()  # the recorder's thread must not touch the pipe
     log = Log(lambda level, _, text: logged.append((level, text)))
-    recorder = FailedCalls(Path(setup["folder"]["path"]), line.name, line.record_failed_mb, log)
+    recorder = FailedCalls(Path(setup["folder"]), line.name, line.record_failed_mb, log)
     wire = ModemPort(lambda: SerialPort(line.device, _BAUD), line, recorder)
     try:
         _serve(pipe, wire, logged)
