@@ -93,6 +93,7 @@ def test_a_reflash_over_the_service_port_with_cloud_init_and_a_cut_first_boot(un
         assert "is installed" in new.first_boot()
         new.boot()
         assert new.sh("cloud-init status --wait").endswith("done") and new.sh("hostname") == "tipring"
+        assert "Valid" in new.sh("cloud-init schema --system") and not new.sh("getent passwd 1001", False)
         assert new.over_ssh("logs", "--once").returncode == 0
         assert texts(new) == ["before the reflash"]
 
@@ -137,7 +138,9 @@ def test_install_on_a_running_system_and_the_watchdog(key, tmp_path):
         unit.sh("mkdir /run/systemd/system/tipring.service.d")
         shorter = r"[Service]\nWatchdogSec=10\nTimeoutStopSec=2\nRestartSec=1\n"
         unit.sh(f"printf '{shorter}' > /run/systemd/system/tipring.service.d/shorter.conf")
-        unit.sh("tipring install /boot/firmware/smsc.toml")  # this time by the installed tipring
+        unit.sh("useradd --uid 1234 ann; SUDO_UID=1234 tipring install /boot/firmware/smsc.toml")
+        assert "NOPASSWD: /opt/tipring/agent" in unit.sh("sudo -l -U ann")
+        assert "spidev" in unit.sh("tipring logs --local --once")
         until(lambda: unit.show("tipring", "ActiveState") == "active")
         hung = unit.show("tipring", "MainPID")
         unit.sh(f"kill -STOP {hung}")

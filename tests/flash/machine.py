@@ -18,7 +18,10 @@ from tests.peers import missing, program, tipring
 DEBIAN = Path(os.environ.get("TIPRING_DEBIAN_ROOT", "/var/cache/tipring/debian-root"))
 CONFIG = "/etc/tipring/gateway.toml"
 REBOOTED = 133  # systemd-nspawn's status
-_NOCLOUD = "datasource_list: [NoCloud]\ndatasource:\n  NoCloud:\n    seedfrom: file:///boot/firmware/\n"
+_NOCLOUD = """datasource_list: [NoCloud]
+datasource: {NoCloud: {seedfrom: "file:///boot/firmware/"}}
+locale: false
+"""
 _USELESS_HERE = ("NetworkManager-wait-online.service", "console-getty.service", "timers.target")
 
 

@@ -13,12 +13,11 @@ import pytest
 
 from tests.peers import tipring
 from tests.unit.bench import (
-    MIGRATION,
     PASSWORD,
     Bench,
     Cable,
     make_key,
-    own_code,
+    migrating_code,
     plugged,
     texts_in,
     without_posix,
@@ -52,9 +51,7 @@ def send(unit, text):
 
 
 def test_a_real_gateway_is_updated_over_noise_and_a_bad_version_is_rolled_back(tmp_path, key):
-    schema = "tipring/_linux/sqlite_schema.py"
-    migration = f"\nMIGRATIONS += ({MIGRATION.replace('NUMBER', str(SCHEMA + 1))!r},)\n"
-    migrating = own_code() | {schema: own_code()[schema] + migration.encode()}
+    migrating = migrating_code(SCHEMA)
     noise, port = Noise(20_000), tmp_path / "tty"
     with closing(Bench(tmp_path / "unit", key)) as unit, plugged(Cable(unit, noise), port):
         unit.start()

@@ -82,9 +82,10 @@ MIGRATION = """
 own_code = functools.cache(bundle.own_code)
 
 
-# pyserial and the standard library have their own ways on Windows, so they are imported first.
+# click, pyserial and the standard library have their own ways on Windows, so they are imported first.
 _WITHOUT_POSIX = """
-import click, os, pathlib, select, serial.tools.list_ports, shutil, signal, socket, subprocess, sys, tempfile
+import click._termui_impl, serial.tools.list_ports
+import os, pathlib, select, shutil, signal, socket, subprocess, sys, tempfile
 sys.modules.update(dict.fromkeys("fcntl grp pty pwd resource termios tty".split()))
 for name in "chown fchmod fork getegid geteuid getgrouplist getuid seteuid symlink sync".split():
     delattr(os, name)
@@ -98,6 +99,13 @@ def without_posix(*arguments):
     """Run the command with none of the modules and calls that Windows lacks."""
     command = [sys.executable, "-c", _WITHOUT_POSIX, *map(str, arguments)]
     return subprocess.run(command, capture_output=True, text=True, timeout=300)
+
+
+def migrating_code(schema):
+    """The real code, with one more migration."""
+    name = "tipring/_linux/sqlite_schema.py"
+    migration = f"\nMIGRATIONS += ({MIGRATION.replace('NUMBER', str(schema + 1))!r},)\n"
+    return own_code() | {name: own_code()[name] + migration.encode()}
 
 
 def write_every_service(folder):

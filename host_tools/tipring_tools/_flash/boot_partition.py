@@ -26,10 +26,10 @@ echo "The first boot has begun, but has not finished." > /{BOOT}/{REPORT}
 python3 -m zipfile -e /{BOOT}/{CODE} "$code"
 PYTHONPATH="$code/lib" PYTHONUTF8=1 python3 -P -m tipring_tools._unit first-boot
 """
-# bootcmd, since it is run again after a boot that was cut
+# bootcmd is run again after a boot that was cut. Naming our user keeps cloud-init from adding its own.
 _USER_DATA = f"""#cloud-config
 preserve_hostname: true
-users: []
+users: ["{{user}}"]
 bootcmd:
   - if test -f /{BOOT}/{SCRIPT}; then sh /{BOOT}/{SCRIPT}; fi
 power_state:
@@ -98,7 +98,7 @@ def fill(volume: Volume, system: System, settings: Settings, saved: Path, scratc
     if cloud_init:
         instance = f"tipring-{secrets.token_hex(4)}"
         words.append(f"ds=nocloud;i={instance}")
-        volume.write("user-data", _USER_DATA.encode())
+        volume.write("user-data", _USER_DATA.format(user=system.user).encode())
         volume.write("meta-data", f"instance-id: {instance}\ndsmode: local\n".encode())
     else:
         words += boot_files.RUN_WORDS

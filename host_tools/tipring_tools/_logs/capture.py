@@ -1,6 +1,7 @@
 """Capture files: one JSON object a line for each frame, as the gateway keeps them."""
 
 import json
+import re
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from typing import IO, Any
@@ -35,7 +36,7 @@ def read(file: IO[bytes]) -> list[Record]:
     if encoding is None or len(octets) > _MAX_OCTETS:
         raise Unusable("this is no capture file or log bundle; give a file that `tipring logs` wrote")
     records = []
-    for at, line in enumerate(octets.decode(encoding, "replace").split("\n"), 1):
+    for at, line in enumerate(re.split("\r?\n|\r", octets.decode(encoding, "replace")), 1):
         if line.strip() and not line.lstrip().startswith("#"):
             try:
                 record = json.loads(line)

@@ -43,8 +43,11 @@ def _name(record: capture.Record, octets: bytes) -> str:
 def _content(record: capture.Record, name: str, payload: bytes) -> tuple[bytes, bytes] | None:
     """The dissector and what to give it. Wireshark knows TPDUs, but neither protocol's frames."""
     if record.get("protocol") != 2:
-        is_tpdu = name == "DATA" and len(payload) > 2 or name == "NACK" and len(payload) > 1
-        return (b"gsm_sms", payload) if is_tpdu or (name == "ACK" and payload) else None
+        if name in ("ACK", "NACK"):  # Asterisk's centre answers with a phone's kind of report
+            is_tpdu = len(payload) > 1 and payload[0] & 3 == (record.get("from") != "phone")
+        else:
+            is_tpdu = name == "DATA" and len(payload) > 2
+        return (b"gsm_sms", payload) if is_tpdu else None
     with suppress(p2.MessageError):
         if text := p2.decode(payload).text:
             return b"data-text-lines", text.encode()

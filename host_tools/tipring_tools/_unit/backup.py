@@ -128,6 +128,8 @@ def unpack(path: Path, folder: Path) -> Settings:
             raise Problem(f"{folder.parent} has too little room for the backup; free some")
         backup.extractall(folder)
     for database in sorted(folder.glob("data/*")):
+        if database.name.endswith(databases.COMPANIONS) or ".corrupt-" in database.name:
+            continue  # of a backup that was packed by hand; opening the database takes in its log
         try:
             with databases.opened(database) as opened:
                 if opened.execute("PRAGMA quick_check(1)").fetchone()[0] != "ok":

@@ -23,6 +23,12 @@ _PYTHON = [3, 11]
 _OURS = ("tipring", "tipring_boards", "tipring_drivers", "tipring_tools")
 _HOST_ONLY = ("numpy", "soundfile")  # `decode` needs them for recordings
 _EXTRAS = ("aiosmtpd", "paho-mqtt")  # they travel if the host has them
+_PACKAGES = {
+    "pyserial": ("serial",),
+    "attrs": ("attr", "attrs"),
+    "atpublic": ("public",),
+    "paho-mqtt": ("paho",),
+}
 _MAX_MEMBER = 16 << 20
 
 
@@ -34,16 +40,34 @@ def _needs(name: str) -> Iterator[str]:
             yield from (needed, *_needs(needed))
 
 
+def _package(package: str) -> Iterator[tuple[str, Path]]:
+    spec = importlib.util.find_spec(package)
+    if not spec or not spec.origin:
+        raise Problem(f"{package} cannot be copied to a unit from here; install it with pip")
+    folder = Path(spec.origin).parent
+    for path in folder.rglob("*"):
+        name = f"{package}/{path.relative_to(folder).as_posix()}"
+        if path.is_file() and not re.search(r"/(\.|__pycache__)", name):
+            yield name, path
+
+
+def _library(name: str) -> Iterator[tuple[str, Path]]:
+    """With its licence. One that apt installed may have no list of its files."""
+    if listed := importlib.metadata.files(name):
+        yield from ((file.as_posix(), Path(str(file.locate()))) for file in listed)
+    else:
+        for package in _PACKAGES.get(name, (name,)):
+            yield from _package(package)
+
+
 def _libraries() -> Iterator[tuple[str, Path]]:
-    """Their files, with their licences."""
     extras = [name for name in _EXTRAS if any(importlib.metadata.distributions(name=name))]
-    for name in {*_needs("tipring"), *extras, *(needed for extra in extras for needed in _needs(extra))}:
-        listed = importlib.metadata.files(name)
-        if not listed or any(file.suffix in (".so", ".pyd") for file in listed):
-            raise Problem(f"{name} cannot be copied to a unit from here; install tipring with pip")
-        for file in listed:
-            if stays_inside(file.as_posix()) and file.suffix != ".pyc" and "tests" not in file.parts:
-                yield file.as_posix(), Path(str(file.locate()))
+    for library in {*_needs("tipring"), *extras, *(needed for extra in extras for needed in _needs(extra))}:
+        for name, path in _library(library):
+            if path.suffix in (".so", ".pyd"):
+                raise Problem(f"{library} is compiled for this computer, so it cannot be copied to a unit")
+            if stays_inside(name) and path.suffix != ".pyc" and "/tests/" not in name and path.is_file():
+                yield name, path
 
 
 def _python_for(code: dict[str, bytes]) -> list[int]:
@@ -64,13 +88,7 @@ def own_code() -> dict[str, bytes]:
     except importlib.metadata.PackageNotFoundError as error:
         raise Problem(f"{error.name} is not installed by pip, so it cannot be bundled; install it with pip")
     for package in _OURS:
-        spec = importlib.util.find_spec(package)
-        assert spec and spec.origin
-        folder = Path(spec.origin).parent
-        for path in folder.rglob("*"):
-            name = f"{package}/{path.relative_to(folder).as_posix()}"
-            if path.is_file() and not re.search(r"/(\.|__pycache__)", name):
-                found[name] = path
+        found.update(_package(package))
     return {name: path.read_bytes() for name, path in sorted(found.items())}
 
 
