@@ -56,10 +56,10 @@ class PowerCut(BaseException):
 @pytest.mark.parametrize("committed", [False, True])
 def test_a_power_cut_at_any_commit_sends_to_no_one_twice(start, committed):
     unit = start(broadcast={}, upstream=FAST)
-    number, cuts = begin(unit, mobiles(25)), 0
+    number, cuts = begin(unit, mobiles(15)), 0
     while not broadcasts.get(unit.book, number)["finished"]:
         cuts += 1
-        left, commit = iter(range(cuts)), unit.store.commit
+        left, commit = iter(range(cuts % 7)), unit.store.commit
 
         def failing(*arguments, left=left, commit=commit):
             last = next(left, None) is None

@@ -132,6 +132,17 @@ def test_a_broken_row_is_not_misread(book, row):
     assert [note["row"] for note in result["notes"]] == [3] and people(book) == [("Ann", MOBILE, [])]
 
 
+def test_a_column_that_is_not_read_is_named(book):
+    [note] = contacts_csv.import_file(book, f"Member,Phone\nAnn,{MOBILE}".encode())["notes"]
+    assert note["text"].endswith("not read: Member")
+
+
+@pytest.mark.parametrize("stray", [b"\xff", b"\0"])
+def test_a_stray_octet_is_named_by_its_line(book, stray):
+    with pytest.raises(Invalid, match="line 2"):
+        contacts_csv.import_file(book, SAMPLE.encode().replace(b"Ann", b"Ann" + stray))
+
+
 def test_a_code_page_is_never_guessed_in_silence(book):
     octets = f"name,number\nŁucja,{MOBILE}".encode("cp1250")
     assert "cp1252" in contacts_csv.import_file(book, octets, dry_run=True)["notes"][0]["text"]

@@ -157,6 +157,18 @@ def test_a_command_that_was_not_stored_comes_again(start, broker):
     assert results(unit.restart(), broker, 2) and unit.settle().got() == ["One", "Two"]
 
 
+def test_a_waiting_command_that_the_broker_repeats_is_one_text(start, broker):
+    unit = online(start(mqtt=broker.start().table), broker)
+    service = unit.centre.upstreams["mqtt"]
+    broker.publish(f"tipring/send/{PHONE}", "One")
+    wait(lambda: not service._commands.empty())
+    service._client.socket().shutdown(socket.SHUT_RDWR)
+    wait(lambda: len(unit.said("connected to the broker")) == 2)
+    broker.publish(f"tipring/send/{PHONE}", "Two")
+    wait(lambda: service._commands.qsize() >= 2)
+    assert results(unit, broker, 2) and unit.settle().got() == ["One", "Two"]
+
+
 def test_discovery_names_topics_that_work(start, broker):
     unit = online(start(mqtt=broker.start().table | {"may_text": [MOBILE, "07*"]}), broker)
     unit.until(lambda: "bound" in " ".join(broker.on("tipring/upstream/smsc")), step_ms=1)

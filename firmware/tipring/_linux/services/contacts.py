@@ -35,7 +35,7 @@ def one_line(text: str, longest: int, what: str) -> str:
 
 
 def group_key(name: str) -> str:
-    return " ".join(unicodedata.normalize("NFC", name).casefold().split())
+    return " ".join(unicodedata.normalize("NFKC", name).casefold().split()).rstrip(".")
 
 
 def group_names(names: Iterable[str]) -> list[str]:

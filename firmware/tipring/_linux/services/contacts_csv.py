@@ -85,6 +85,12 @@ def read(book: Book, octets: bytes, encoding: str = "") -> tuple[list[dict[str, 
 
     if not layout.heading:
         note(1, "there is no heading, so only numbers and names are read; head them name, number and groups")
+    known = {at for places in layout.columns.values() for at in places}
+    unread = [cell[:30] for at, cell in enumerate(layout.heading) if cell and at not in known]
+    if unread:
+        note(
+            layout.start, f"these columns are not read: {', '.join(unread[:8])}{', ...' * (len(unread) > 8)}"
+        )
     for row, cells in enumerate(csv_file.rows(text, layout.delimiter)[layout.start :], layout.start + 1):
         if not any(cells) or cells == layout.heading:
             continue

@@ -35,12 +35,19 @@ def decode(octets: bytes, encoding: str, calling_code: str) -> tuple[str, str]:
     for name in [encoding] if encoding else ["utf-8", guess]:
         try:
             text = octets.decode(name).replace("\ufeff", "").rstrip("\x1a\0")
-        except UnicodeError:
+        except UnicodeDecodeError as error:
+            # A code page's letters hardly ever make valid UTF-8, so this is UTF-8 with damage.
+            letters = re.findall(r"[^\0-\x7f]", octets.decode("utf-8", "replace"))
+            if name == "utf-8" and 0 < letters.count("\ufffd") <= len(letters) // 2:
+                line = octets.count(b"\n", 0, error.start) + 1
+                raise Invalid(f"line {line} is not UTF-8, though the rest is; type it again")
             continue
         except (LookupError, ValueError):
             raise Invalid(f'"{encoding}" is no known encoding; give one such as cp1250')
         if "\0" not in text:
             return text, "" if encoding or name == "utf-8" else guess
+        line = text.count("\n", 0, text.index("\0")) + 1
+        raise Invalid(f"line {line} holds a NUL, so this is no plain text; save it as CSV UTF-8")
     raise Invalid(
         f"the file is not text in {encoding or 'UTF-8'}; save it as CSV UTF-8, or name its encoding"
     )

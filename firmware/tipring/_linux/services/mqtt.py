@@ -47,6 +47,7 @@ class Mqtt(Base):
         self._commands: queue.Queue[MQTTMessage] = queue.Queue(_MAX_COMMANDS)
         self._command: MQTTMessage | None = None
         self._command_at = 0
+        self._unacknowledged: set[int] = set()
         self._connections = self._greeted = 0
         self._states: dict[str, str] = {}
         # The broker keeps our session, and with it the commands that come while we are away.
@@ -88,13 +89,20 @@ class Mqtt(Base):
             self._log.warning(why)
 
     def _on_message(self, client: Client, _: object, message: MQTTMessage) -> None:
+        if message.dup and message.mid in self._unacknowledged:
+            return  # the broker repeats it after a break, but it is still waiting here
+        self._unacknowledged.add(message.mid)
         # A retained command would be sent again at each connection.
         if not message.retain and 0 < len(message.payload) <= _MAX_PAYLOAD:
             with suppress(queue.Full):
                 self._commands.put_nowait(message)
                 return
         self._log.count("MQTT commands ignored")
-        client.ack(message.mid, message.qos)
+        self._acknowledge(message)
+
+    def _acknowledge(self, command: MQTTMessage) -> None:
+        self._unacknowledged.discard(command.mid)
+        self._client.ack(command.mid, command.qos)
 
     # In the gateway's loop
 
@@ -186,7 +194,7 @@ class Mqtt(Base):
             result["error"] = str(error)
             self._log.warning(f"refused a command: {error}")
         self._command = None
-        self._client.ack(command.mid, command.qos)
+        self._acknowledge(command)
         self._client.publish(f"{self._base}/result", json.dumps(result))
 
     def _read(self, command: MQTTMessage) -> tuple[str, str, str]:

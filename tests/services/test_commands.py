@@ -1,0 +1,83 @@
+"""`tipring contacts` and `tipring send --group`, and a broadcast through a gateway that is killed."""
+
+import click
+import pytest
+from click.testing import CliRunner
+
+from tests.live.gateway import Running, eventually, serving
+from tests.services.unit import EXAMPLES, HOSTILE, MOBILE, mobiles
+from tipring_tools._cli.main import tipring
+from tipring_tools._sim.smsc import Smsc
+from tipring_tools._sim.world import write_settings
+
+
+def run(*arguments, status=0, **options):
+    result = CliRunner().invoke(tipring, list(map(str, arguments)), catch_exceptions=False, **options)
+    assert result.exit_code == status, result.output
+    return click.unstyle(result.output)
+
+
+@pytest.fixture
+def path(tmp_path):
+    path = write_settings(tmp_path, broadcast={})
+    assert "4 added" in run("contacts", "import", path, EXAMPLES / "contacts.csv")
+    return path
+
+
+def test_keeping_contacts(path):
+    assert "Band, Choir, Staff" in run("contacts", "add", path, "07700 900123", "--group", "Band")
+    run("contacts", "remove", path, MOBILE, "--group", "choir")
+    assert run("contacts", "list", path, "ann").split() == [MOBILE, "Ann", "Lee", "Band,", "Staff"]
+    run("contacts", "remove", path, MOBILE)
+    assert run("contacts", "list", path, "--group", "Staff", "--csv").splitlines()[1:] == [
+        "Siobhán O'Neill,+447700900456,Staff,"
+    ]
+    assert "Row 2 is skipped" in run("contacts", "import", path, "-", input="number\n4.477E+11", status=1)
+
+
+def test_the_printable_report_holds_text_only(path):
+    run("contacts", "add", path, MOBILE, HOSTILE)
+    assert "once the gateway runs" in run("send", path, "--group", "Staff", HOSTILE)
+    page = run("contacts", "report", path, 1, "--html")
+    assert "<script" not in page and page.count("&lt;script&gt;") == 2
+    assert "2 pending" in run("contacts", "report", path)
+    run("contacts", "cancel", path, 1)
+
+
+@pytest.mark.parametrize(
+    ("arguments", "words"),
+    [
+        (["--group", "Chior", "Hi"], 'did you mean "Choir"'),
+        (["--group", "Choir", MOBILE, "Hi"], "give TO and TEXT"),
+        ([MOBILE], "give TO and TEXT"),
+        (["--group", "Choir", "--priority", "Hi"], "for one recipient"),
+    ],
+)
+def test_mistakes(path, arguments, words):
+    assert words in run("send", path, *arguments, status=2)
+
+
+def test_a_gateway_that_is_killed_in_the_middle_sends_to_no_one_twice(tmp_path):
+    with serving(Smsc()) as smsc:
+        smsc.receipt_delay_ms = 0
+        upstream = {"port": smsc.port, "rate": 1000}
+        path = write_settings(tmp_path, line=[], subscriber=[], upstream=upstream, broadcast={})
+        run("contacts", "import", path, "-", "--group", "All", input="\n".join(mobiles(30)))
+        run("contacts", "add", path, MOBILE, "--group", "One")
+        with Running(path) as gateway:
+
+            def kill_before_the_answer(_):
+                if len(smsc.submitted) == 10:
+                    gateway.process.kill()
+                    gateway.process.wait()
+
+            smsc.on_submit = kill_before_the_answer
+            run("send", path, "--group", "All", "--at", "2999-01-01", "Later")
+            assert "Now: " in run("send", path, "--group", "One", "First")
+            smsc.submitted.clear()
+            CliRunner().invoke(tipring, ["send", str(path), "--group", "All", "--no-wait", "Hello"])
+            eventually(lambda: gateway.process.returncode is not None, gateway.log)
+        with Running(path) as gateway:
+            eventually(lambda: ": 29 delivered, 1 failed" in run("contacts", "report", path), gateway.log)
+    assert ["+" + part.recipient for part in smsc.submitted] == mobiles(30)
+    assert run("contacts", "report", path, 3, "--csv").count("may have arrived") == 1
