@@ -1,4 +1,4 @@
-"""The long simulation: python -m tests.benchmarks.soak [MESSAGES [SEED]]"""
+"""The long simulation: python -m tests.benchmarks.soak [MESSAGES [SEED [PROTOCOL]]]"""
 
 import sys
 import tempfile
@@ -7,9 +7,9 @@ from pathlib import Path
 from tests.safety.soak import Odds, Soak
 
 
-def main(messages=100_000, seed=1):
+def main(messages=100_000, seed=1, protocol=1):
     with tempfile.TemporaryDirectory() as folder:
-        result = Soak(Path(folder), seed, Odds()).run(messages)
+        result = Soak(Path(folder), seed, Odds(), protocol=str(protocol)).run(messages)
     print(f"{result.messages} messages, seed {seed}")
     print("faults:", ", ".join(f"{name} {count}" for name, count in result.faults.items()))
     print(f"{'commit point':40}{'commits':>9}{'crashes before':>16}{'after':>7}")

@@ -132,16 +132,23 @@ class Phone(lines.Session):
         if accepted:
             submit = self.outbox.pop(0)
             self.soak.acknowledged += TOKEN.findall(submit.ud.text())
-            self.awaited[submit.mr, submit.da.value] += submit.srr
+            mr = submit.mr if self.soak.protocol == "1" else None
+            self.awaited[mr, submit.da.value[-9:]] += submit.srr
 
     def receive(self, octets):
-        if self.soak.happens("memory_full"):
-            return False, tpdu.DeliverReport(fcs=causes.MEMORY_FULL).encode()
         message = tpdu.decode(octets, from_phone=False, exact=True)
-        if message.NAME == "DELIVER":
-            self.soak.arrived.update(TOKEN.findall(message.ud.text()))
+        # A Protocol 2 phone takes a long text whole or not at all.
+        joined = (
+            self.soak.protocol == "2" and message.NAME == "DELIVER" and (message.ud.concat() or [1])[-1] > 1
+        )
+        if not joined and self.soak.happens("memory_full"):
+            return False, tpdu.DeliverReport(fcs=causes.MEMORY_FULL).encode()
+        if message.NAME != "DELIVER":
+            self.awaited[message.mr, message.ra.value[-9:]] -= 1
+        elif message.ud.text().startswith("Your text to"):  # Protocol 2's report
+            self.awaited[None, message.oa.value[-9:]] -= 1
         else:
-            self.awaited[message.mr, message.ra.value] -= 1
+            self.soak.arrived.update(TOKEN.findall(message.ud.text()))
         return True, tpdu.DeliverReport().encode()
 
 
@@ -199,17 +206,19 @@ class Wire(lines.Line):
 
     def carry(self, frame, to, now):
         self.dropped = self.dropped or self.soak.happens("dropped_call")
-        octets, cause = bytearray(frame), self.soak.happens("damaged_frame")
-        octets[self.soak.random.randrange(len(octets))] ^= cause << self.soak.random.randrange(8)
+        octets, cause = bytearray(frame), bool(frame) and self.soak.happens("damaged_frame")
+        if cause:
+            octets[self.soak.random.randrange(len(octets))] ^= 1 << self.soak.random.randrange(8)
         if not self.dropped:
-            heard = {"octets": octets.hex(), "cause": int(cause), "seizure": False, "quality": None}
+            heard = {"octets": octets.hex(), "cause": int(cause), "seizure": self.settings.protocol == "2"}
             to.call.hear(now, port.FRAME, heard)
 
 
 class Soak(Platform):
-    def __init__(self, folder, seed, odds, crash_at=None, phones=6):
+    def __init__(self, folder, seed, odds, crash_at=None, phones=6, protocol="1"):
         """`crash_at` maps the number of a commit to "before" or "after"."""
         self.folder, self.odds, self.crash_at = folder, odds, dict(crash_at or {})
+        self.protocol = protocol
         self.random, self.clock, self.result = random.Random(seed), VirtualClock(), Result(0)
         self.phones = [Phone(self, f"0163296000{n}", n % 2 == 0) for n in range(phones)]
         rules = dict.fromkeys(("busy", "no_answer", "person", "memory_full", "failure", "upstream"), [2, 10])
@@ -217,10 +226,12 @@ class Soak(Platform):
             folder,
             gateway={"retention_days": 3660},
             retry=rules,
-            line=[{"name": str(n), "kind": "voice_modem", "device": "none"} for n in range(phones)],
+            line=[
+                {"name": str(n), "kind": "voice_modem", "device": "none", "protocol": protocol}
+                for n in range(phones)
+            ],
             subscriber=[
-                {"number": p.number, "line": str(n), "daily_limit": 0, "protocol": "1"}
-                for n, p in enumerate(self.phones)
+                {"number": p.number, "line": str(n), "daily_limit": 0} for n, p in enumerate(self.phones)
             ],
             upstream={"window": 4, "rate": 1000},
         )

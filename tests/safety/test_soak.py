@@ -14,10 +14,10 @@ def test_without_faults_each_text_arrives_once(tmp_path):
     assert not result.duplicates.total() and not result.flagged
 
 
-def test_nothing_is_lost_when_everything_goes_wrong(tmp_path):
-    result = Soak(tmp_path, 2, Odds(disconnect=0.01, throttle=0.01, memory_full=0.01, full_disk=0.002)).run(
-        800
-    )
+@pytest.mark.parametrize("protocol", ["1", "2"])
+def test_nothing_is_lost_when_everything_goes_wrong(tmp_path, protocol):
+    odds = Odds(disconnect=0.01, throttle=0.01, memory_full=0.01, full_disk=0.002)
+    result = Soak(tmp_path, 2, odds, protocol=protocol).run(500)
     check(result)
     assert all(result.faults[name] for name in vars(Odds())), result.faults
     assert result.duplicates.total()

@@ -55,7 +55,8 @@ class Transfer(Session):
         else:
             self._log.info(f"the other side refused the message with response {report.hex()}")
             # Responses' meanings are not known. Of an ordinary text, take the one that loses nothing.
-            ordinary = isinstance(first, tpdu.Deliver) and first.oa.ton != address.ALPHANUMERIC
+            numbered = isinstance(first, tpdu.Deliver) and first.oa.ton != address.ALPHANUMERIC
+            ordinary = numbered or isinstance(first, tpdu.StatusReport)  # which goes as such a text
             self._refuse(causes.MEMORY_FULL if ordinary else causes.UNSPECIFIED)
 
     def _refuse(self, fcs: int) -> None:
