@@ -9,7 +9,7 @@ from . import keys, parts, profiles
 from .checks import suggestion
 from .toml_file import SettingsError, Table, TomlFile
 
-__all__ = ["CHIP_LINES", "SettingsError", "data_dir", "load"]
+__all__ = ["CHIP_LINES", "SettingsError", "check_line", "check_subscribers", "data_dir", "load"]
 
 CHIP_LINES = ("exchange", "phone", "inline")
 _ONE_PHONE = ("phone", "inline")
@@ -49,9 +49,9 @@ def load(path: Path) -> Settings:
             f"{path} has no [[line]] and no [[upstream]]; see docs/settings.md for an example"
         )
     tables["boards"] = _boards(lines, path)
-    known = _check_subscribers(subscribers, lines, Country(**tables["country"]))
+    known = check_subscribers(subscribers, lines, Country(**tables["country"]))
     for line in lines.values():
-        _check_line(line, subscribers, gateway)
+        check_line(line, subscribers, gateway)
     for upstream in upstreams.values():
         _check_upstream(upstream, lines, path)
         deliver_to = upstream.values.get("deliver_to")
@@ -128,7 +128,7 @@ def _resolve_line(table: Table, lines: dict[str, Table]) -> Table:
     return lines[name]
 
 
-def _check_subscribers(subscribers: list[Table], lines: dict[str, Table], country: Country) -> set[str]:
+def check_subscribers(subscribers: list[Table], lines: dict[str, Table], country: Country) -> set[str]:
     known: set[str] = set()
     for subscriber in subscribers:
         values = subscriber.check(keys.SUBSCRIBER)
@@ -144,7 +144,7 @@ def _check_subscribers(subscribers: list[Table], lines: dict[str, Table], countr
     return known
 
 
-def _check_line(line: Table, subscribers: list[Table], gateway: Table) -> None:
+def check_line(line: Table, subscribers: list[Table], gateway: Table) -> None:
     kind = line.values["kind"]
     count = sum(subscriber.values["line"] == line.values["name"] for subscriber in subscribers)
     if kind in _ONE_PHONE and count != 1:

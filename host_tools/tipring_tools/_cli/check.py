@@ -5,7 +5,9 @@ from pathlib import Path
 
 import click
 
-from tipring._linux import keys
+from tipring._linux import config, keys
+from tipring._linux.console import subscribers
+from tipring._linux.logging import stderr_log
 from tipring._linux.phone_setup import phone_setup
 from tipring._log import printable
 from tipring._settings import Settings, SmppSettings
@@ -14,10 +16,14 @@ from . import settings_file
 from .errors import Failure
 
 
+def _holds_secret(value: object) -> bool:
+    if isinstance(value, dict):
+        return any(value.get(key) for key in keys.SECRETS) or _holds_secret(list(value.values()))
+    return isinstance(value, list) and any(map(_holds_secret, value))
+
+
 def _warnings(path: Path, settings: Settings) -> Iterator[str]:
-    tables = settings.tables["line"] + settings.tables["upstream"]
-    secret = any(table.get(key) for table in tables for key in keys.SECRETS)
-    if secret and os.name == "posix" and path.stat().st_mode & 0o004:
+    if _holds_secret(settings.tables) and os.name == "posix" and path.stat().st_mode & 0o004:
         yield f"every user can read the passwords in {path}; run `chmod o-r` on it"
     if not settings.subscribers:
         yield "there is no [[subscriber]], so no phone will be answered"
@@ -59,6 +65,7 @@ def _report(path: Path, settings: Settings) -> Iterator[str]:
 def command(path: Path, export: Path | None) -> None:
     """Check CONFIG, and say what to type into each phone."""
     settings = settings_file.load(path)
+    subscribers.add_stored(settings, config.data_dir(path, settings), stderr_log("warning"))
     for line in _report(path, settings):
         click.echo(printable(line))
     for warning in _warnings(path, settings):

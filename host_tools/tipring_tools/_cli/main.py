@@ -9,7 +9,7 @@ import click
 from tipring import __version__
 from tipring._log import printable
 
-_COMMANDS: tuple[str, ...] = ("demo", "check", "run", "send", "status", "selftest", "decode")
+_COMMANDS: tuple[str, ...] = ("demo", "check", "run", "send", "contacts", "status", "selftest", "decode")
 _COMMANDS += ("flash", "install", "bundle", "update", "backup", "restore", "logs")
 
 
