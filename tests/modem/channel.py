@@ -79,6 +79,13 @@ class Channel:
         before = np.zeros(rng.integers(800, 960))
         return self.carry(np.concatenate([before, self.send(octets, rng), np.zeros(1200)]), rng)
 
+    def trials(self, count, seed, size=153):
+        """Random frames, each with its audio."""
+        for index in range(count):
+            rng = np.random.default_rng([seed, size, index])
+            frame = random_frame(rng, size)
+            yield frame, self.audio(frame, rng)
+
 
 def make_frame(kind, payload=b""):
     body = bytes([kind, len(payload), *payload])

@@ -4,7 +4,7 @@ import subprocess
 
 import numpy as np
 
-from tests.modem.channel import RATE, RMS_AT_0_DBM0, noise
+from tests.modem.channel import RATE, RMS_AT_0_DBM0, Channel, noise, random_frame
 from tests.peers import program
 
 VOICES = ("en-gb", "en-us+f3", "de+f2", "fr+m3", "es+f5", "it+m7", "en+f4", "en+whisper", "nl+f1", "en+klatt")
@@ -62,3 +62,32 @@ def call_tone(name, snr_db, rng, seconds=3):
     tone = sum(np.sin(2 * np.pi * (hz * times + rng.random())) for hz in frequencies)
     hiss = noise(len(times), rng) * np.sqrt(len(frequencies) / 2) * 10 ** (-snr_db / 20)
     return at_level(tone * (times % (on + off) < on) + hiss, -15)
+
+
+def jumble(rng, pieces=8):
+    """Scraps of frames, tones, noise and silence at any level, cut anywhere and sometimes overlaid."""
+    samples = np.zeros(0)
+    for _ in range(pieces):
+        channel = Channel(
+            snr_db=rng.choice([0, 6, 12, 25, 60]),
+            level_dbm0=rng.uniform(-55, 6),
+            tone_error=tuple(rng.uniform(-0.03, 0.03, 2)),
+            rate_error=rng.uniform(-0.06, 0.06) * rng.integers(2),
+            seizure=rng.choice([0, 0, 300]),
+            marks=rng.integers(10, 200),
+            extra_stop=(0, rng.choice([0, 0, 0.3, 2, 40, 150])),
+            phase=rng.choice(["continuous", "sampled", "switched", "random"]),
+            twist_db=rng.uniform(-20, 20) * rng.integers(2),
+        )
+        scraps = [
+            channel.audio(random_frame(rng, rng.integers(30)), rng)[700:],
+            channel.audio(rng.bytes(rng.integers(1, 30)), rng)[700:],
+            call_tone(rng.choice(list(CALL_TONES)), rng.uniform(0, 50), rng, 1)[:3000],
+            np.full(400, rng.choice([0, 0, 32767, -32768])),
+        ]
+        scrap = scraps[rng.integers(len(scraps))].astype(float)
+        scrap = scrap[rng.integers(400) * rng.integers(2) : rng.integers(300, len(scrap) + 1000)]
+        overlap = min(len(samples), len(scrap), rng.choice([0, 0, 1000]))
+        scrap[:overlap] += samples[len(samples) - overlap :]
+        samples = np.concatenate([samples[: len(samples) - overlap], scrap])
+    return np.clip(samples, -32768, 32767).astype(np.int16)

@@ -16,7 +16,7 @@ _KEEP = 8 * BLOCK  # more than any reader looks back
 _ZERO = 2 * math.cos(TWO_PI * 55 / RATE)
 _POLE_1, _POLE_2 = 1.86689, -0.87521
 _GAIN = 0.9262
-_LEAK = 0.02  # takes out DC
+_LEAK = 0.02 / _GAIN  # takes out DC
 
 _oscillators: dict[int, list[complex]] = {}
 
@@ -37,7 +37,7 @@ class Correlator:
         self.samples: list[float] = []
         self.first = self.end = 0
         self._mark, self._space = _oscillator(tones[0]), _oscillator(tones[1])
-        self._filter = (float(rest), 0.0, 0.0, 0.0, 0.0)
+        self._filter = (float(rest), 0.0, 0.0)
 
     def extend(self, block: "Sequence[float]") -> float:
         """Take one block, and return its power."""
@@ -45,23 +45,22 @@ class Correlator:
         if len(samples) >= _KEEP + 2 * BLOCK:
             del marks[: 2 * BLOCK], spaces[: 2 * BLOCK], samples[: 2 * BLOCK]
             self.first += 2 * BLOCK
-        dc, x1, x2, y1, y2 = self._filter
+        dc, s1, s2 = self._filter
         gain, leak, zero, pole_1, pole_2 = _GAIN, _LEAK, _ZERO, _POLE_1, _POLE_2
         mark, space, energy = marks[-1], spaces[-1], 0.0
-        for x, to_mark, to_space in zip(block, self._mark, self._space):
-            x -= dc
+        for x, to_mark, to_space in zip(map(float, block), self._mark, self._space):
+            x = (x - dc) * gain
             dc += x * leak
-            x *= gain
-            y = x - zero * x1 + x2 + pole_1 * y1 + pole_2 * y2
-            x2, x1 = x1, x
-            y2, y1 = y1, y
+            y = x + s1
+            s1 = s2 - zero * x + pole_1 * y
+            s2 = x + pole_2 * y
             energy += y * y
             mark += to_mark * y
             space += to_space * y
             samples.append(y)
             marks.append(mark)
             spaces.append(space)
-        self._filter = (dc, x1, x2, y1, y2)
+        self._filter = (dc, s1, s2)
         self.end += BLOCK
         return energy / BLOCK
 

@@ -12,7 +12,7 @@ from .leader import Leader
 _SHIFT_DOUBT = 0.1  # radians a bit: the space tone and the bit rate may be off by other shares than the mark
 _RATE_DOUBT = 0.012
 _MIN_WANDER, _FIRST_WANDER, _MAX_WANDER = 0.001, 0.03, 0.3
-_MU = 0.15
+_MU = 0.15  # how fast the wander is learnt
 _MIN_MEMORY, _MAX_MEMORY = 2.3, 20.0
 
 
@@ -30,26 +30,26 @@ class Tracker:
         self._wander = _FIRST_WANDER
         bits = (leader.end - leader.start) / BIT
         doubts = (4 * variance / bits, 16 * variance / bits**3, _SHIFT_DOUBT**2, 0, (_RATE_DOUBT * BIT) ** 2)
-        self._covariance = [[doubts[i] if i == j else 0.0 for j in range(5)] for i in range(5)]
+        # Of phase, drift, shift, time and bit: the upper triangle, row by row. Loops over it are too slow.
+        self._covariance = [doubts[i] if i == j else 0.0 for i in range(5) for j in range(i, 5)]
 
     def memory(self, variance: float) -> float:
         """How many bits' worth of evidence the predicted phase is."""
         p = self._covariance
-        doubt = p[0][0] + 25 * p[1][1] + 9 * p[2][2]
+        doubt = p[0] + 25 * p[5] + 9 * p[9]
         return max(_MIN_MEMORY, min(_MAX_MEMORY, variance / doubt))
 
     def idle(self, bits: float, marks: complex, variance: float) -> None:
         """Pass over marks, whose correlation with the prediction is given."""
-        self._correct([(cmath.phase(marks), variance / bits, 1, bits / 2, 0, 0, 0)])
+        self._correct([(cmath.phase(marks), variance / bits, bits / 2, 0.0, 0.0, 0.0)])
         self._predict(bits, 0, _MIN_WANDER)
 
     def restart(self, time: float) -> None:
         """The next character starts about here, and not by the bit clock."""
         self._predict((time - self.time) / self.bit, 0, 0)
         p = self._covariance
-        for i in range(5):
-            p[i][3] = p[3][i] = 0.0
-        p[3][3] = 1.0
+        p[3] = p[7] = p[10] = p[13] = 0.0  # the time no longer depends on the other states
+        p[12] = 1.0
 
     def character(
         self, gap: float, octet: int, marks: complex, spaces: complex, noise: tuple[float, float]
@@ -69,38 +69,37 @@ class Tracker:
         lag = -self._spread
         surprise = self._correct(
             [
-                (cmath.phase(marks), noise[0], 1, mark_time, spaces_before / ones, 0, 0),
-                (cmath.phase(spaces), noise[1], 1, space_time, count / 2, lag, lag * space_time),
+                (cmath.phase(marks), noise[0], mark_time, spaces_before / ones, 0.0, 0.0),
+                (cmath.phase(spaces), noise[1], space_time, count / 2, lag, lag * space_time),
             ]
         )
         wander = self._wander * (1 + _MU * (min(surprise, 6) - 1))
         self._wander = max(_MIN_WANDER, min(_MAX_WANDER, wander))
         self._predict(gap + 10, count, self._wander)
 
-    def _correct(self, measurements: list[tuple[float, float, float, float, float, float, float]]) -> float:
-        """Each is a phase error, its variance, and its slope in the five states. Returns their mean
-        square, in units of what was expected."""
-        p = self._covariance
+    def _correct(self, measurements: list[tuple[float, float, float, float, float, float]]) -> float:
+        """Each is a phase error, its variance, and its slope in the states other than the phase. Returns
+        their mean square, in units of what was expected."""
+        p00, p01, p02, p03, p04, p11, p12, p13, p14, p22, p23, p24, p33, p34, p44 = self._covariance
         x0 = x1 = x2 = x3 = x4 = surprise = 0.0
-        for error, variance, h0, h1, h2, h3, h4 in measurements:
-            link = [a * h0 + b * h1 + c * h2 + d * h3 + e * h4 for a, b, c, d, e in p]
-            k0, k1, k2, k3, k4 = link
-            variance += k0 * h0 + k1 * h1 + k2 * h2 + k3 * h3 + k4 * h4
-            error -= x0 * h0 + x1 * h1 + x2 * h2 + x3 * h3 + x4 * h4
+        for error, variance, h1, h2, h3, h4 in measurements:
+            v0 = p00 + p01 * h1 + p02 * h2 + p03 * h3 + p04 * h4
+            v1 = p01 + p11 * h1 + p12 * h2 + p13 * h3 + p14 * h4
+            v2 = p02 + p12 * h1 + p22 * h2 + p23 * h3 + p24 * h4
+            v3 = p03 + p13 * h1 + p23 * h2 + p33 * h3 + p34 * h4
+            v4 = p04 + p14 * h1 + p24 * h2 + p34 * h3 + p44 * h4
+            variance += v0 + v1 * h1 + v2 * h2 + v3 * h3 + v4 * h4
+            error -= x0 + x1 * h1 + x2 * h2 + x3 * h3 + x4 * h4
             surprise += error * error / variance
-            k0, k1, k2, k3, k4 = k0 / variance, k1 / variance, k2 / variance, k3 / variance, k4 / variance
-            x0, x1, x2, x3, x4 = (
-                x0 + k0 * error,
-                x1 + k1 * error,
-                x2 + k2 * error,
-                x3 + k3 * error,
-                x4 + k4 * error,
-            )
-            p = [
-                [a - k0 * v, b - k1 * v, c - k2 * v, d - k3 * v, e - k4 * v]
-                for (a, b, c, d, e), v in zip(p, link)
-            ]
-        self._covariance = p
+            k0, k1, k2, k3, k4 = v0 / variance, v1 / variance, v2 / variance, v3 / variance, v4 / variance
+            x0, x1, x2 = x0 + k0 * error, x1 + k1 * error, x2 + k2 * error
+            x3, x4 = x3 + k3 * error, x4 + k4 * error
+            p00, p01, p02 = p00 - k0 * v0, p01 - k0 * v1, p02 - k0 * v2
+            p03, p04, p11 = p03 - k0 * v3, p04 - k0 * v4, p11 - k1 * v1
+            p12, p13, p14 = p12 - k1 * v2, p13 - k1 * v3, p14 - k1 * v4
+            p22, p23, p24 = p22 - k2 * v2, p23 - k2 * v3, p24 - k2 * v4
+            p33, p34, p44 = p33 - k3 * v3, p34 - k3 * v4, p44 - k4 * v4
+        self._covariance = [p00, p01, p02, p03, p04, p11, p12, p13, p14, p22, p23, p24, p33, p34, p44]
         self.phase += x0 + self.drift / self.bit * x3
         self.drift += x1
         self.shift += x2
@@ -111,13 +110,13 @@ class Tracker:
     def _predict(self, bits: float, spaces: int, wander: float) -> None:
         self.phase = (self.phase + self.drift * bits + self.shift * spaces) % (2 * cmath.pi)
         self.time += self.bit * bits
-        p = self._covariance
-        for row in p:
-            row[0] += row[1] * bits + row[2] * spaces
-            row[3] += row[4] * bits
-        p[0] = [a + b * bits + c * spaces for a, b, c in zip(p[0], p[1], p[2])]
-        p[3] = [d + e * bits for d, e in zip(p[3], p[4])]
-        p[0][0] += wander
-        p[1][1] += 1e-7
-        p[2][2] += 1e-7
-        p[3][3] += 1e-3
+        p00, p01, p02, p03, p04, p11, p12, p13, p14, p22, p23, p24, p33, p34, p44 = self._covariance
+        # The phase takes up the doubt in the drift and the shift, and the time that in the bit's length.
+        q01, q02 = p01 + p11 * bits + p12 * spaces, p02 + p12 * bits + p22 * spaces
+        p04 += p14 * bits + p24 * spaces
+        p00 += (p01 + q01) * bits + (p02 + q02) * spaces + wander
+        p03 += (p13 + p04) * bits + p23 * spaces
+        p33 += (2 * p34 + p44 * bits) * bits + 1e-3
+        p13, p23, p34 = p13 + p14 * bits, p23 + p24 * bits, p34 + p44 * bits
+        p11, p22 = p11 + 1e-7, p22 + 1e-7
+        self._covariance = [p00, q01, q02, p03, p04, p11, p12, p13, p14, p22, p23, p24, p33, p34, p44]

@@ -153,7 +153,7 @@ class Trial:
         marks = spaces = 0j
         undo, energy, count = 1 + 0j, 0.0, 0
         keep = memory / (memory + 1)
-        reference, gains = complex(memory), [0.0, 0.0]
+        reference, held, gains = complex(memory), memory, [0.0, 0.0]
         pattern = self.octet << 1 | 0x200
         for mark, space in self._bits[:10]:
             if pattern & 1:
@@ -167,9 +167,10 @@ class Trial:
             size = abs(bit)
             energy += size * size
             bit += reference
-            gain = abs(bit) - abs(reference)
+            size = abs(bit)
+            gain = size - held
             gains[pattern & 1] += gain
-            reference = bit * keep
+            reference, held = bit * keep, size * keep
             pattern >>= 1
         self.marks, self.spaces, self.space_count = marks, spaces, count
         self.start_bit = self._bits[0][1].real
@@ -184,12 +185,11 @@ class Trial:
 
     def rivals(self, limit: float) -> list[tuple[int, float]]:
         """Other octets whose score is within `limit` of the best, each with its distance."""
-        octet, state = self.octet, self._state
-        rivals = [
-            (self._trace(8, other), self.score - self.idle - score)
-            for other, score in enumerate(self._ends)
-            if other != state and self.score - self.idle - score < limit
-        ]
+        octet, state, best = self.octet, self._state, self.score - self.idle
+        rivals = []
+        for other in (state - 1) % 3, (state + 1) % 3:
+            if best - self._ends[other] < limit:
+                rivals.append((self._trace(8, other), best - self._ends[other]))
         for i in range(7, -1, -1):
             margin = self._margins[i][state]
             before = (state - 1) % 3
