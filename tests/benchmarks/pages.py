@@ -1,8 +1,7 @@
-"""What each page costs with 100,000 stored messages and with 10,000. Exits 1 if any costs over twice as much."""
+"""The web server's CPU time for each page, with 100,000 and 10,000 messages. Exits 1 if it ever doubles."""
 
 import sys
 import tempfile
-import time
 from contextlib import ExitStack, closing
 from pathlib import Path
 
@@ -12,7 +11,7 @@ from tipring._centre.ledger import SCHEDULE
 from tipring._linux.sqlite_store import SqliteStore
 from tipring._log import Log
 
-SIZES, TARGET, ROUNDS = (10_000, 100_000), 2, 60
+SIZES, TARGET, ROUNDS, REQUESTS = (10_000, 100_000), 2, 5, 20
 PHONE, RARE = "+441632960001", "+447700900999"
 NEVER = 2**40
 
@@ -55,19 +54,24 @@ def pages(size):
     }
 
 
+def cpu_ms(unit):
+    threads = Path(f"/proc/{unit.server_pid()}/task").iterdir()
+    return sum(int((thread / "schedstat").read_text().split()[0]) for thread in threads) / 1e6
+
+
 def milliseconds(unit, path, query, items):
-    start = time.perf_counter()
-    response = unit.api.get(path, params=query)
-    took = 1000 * (time.perf_counter() - start)
-    assert response.ok and (items is None or len(response.json()["items"]) == items), response.text
-    return took
+    start = cpu_ms(unit)
+    for _ in range(REQUESTS):
+        response = unit.api.get(path, params=query)
+        assert response.ok and (items is None or len(response.json()["items"]) == items), response.text
+    return (cpu_ms(unit) - start) / REQUESTS
 
 
 def main():
     ratios = []
     with tempfile.TemporaryDirectory() as folder, ExitStack() as stack:
         units = {n: stack.enter_context(Served(filled(Path(folder) / str(n), n), speed=1)) for n in SIZES}
-        print(f"{'ms over HTTP, best of ' + str(ROUNDS):<28}{SIZES[0]:>10,}{SIZES[1]:>10,}{'ratio':>7}")
+        print(f"{'ms of CPU a request':<28}{SIZES[0]:>10,}{SIZES[1]:>10,}{'ratio':>7}")
         for name in pages(0):
             rounds = [[milliseconds(units[n], *pages(n)[name]) for n in SIZES] for _ in range(ROUNDS)]
             small, large = map(min, zip(*rounds))

@@ -9,6 +9,7 @@ from contextlib import closing
 
 import requests
 
+from tipring._linux.console.supervisor import Supervisor
 from tipring_tools._sim.served import ServedDemo
 
 PASSWORD, TOKEN, METRICS_TOKEN = "correct horse", "0123456789abcdef0123456789abcdef", "m" * 32
@@ -68,6 +69,10 @@ class Served:
 
     def logged(self, words):
         return self.do(lambda world: [line for line in world.logged if words in line])
+
+    def server_pid(self):
+        (supervisor,) = (task for task in self.demo._tasks if isinstance(task, Supervisor))
+        return supervisor.worker.child.pid
 
     def close(self):
         self._stopped = True

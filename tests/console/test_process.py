@@ -32,11 +32,6 @@ def is_up(url):
         return Client(url).get("/healthz").ok
 
 
-def server_pid(unit):
-    (supervisor,) = (task for task in unit.demo._tasks if isinstance(task, Supervisor))
-    return supervisor._child.pid
-
-
 @contextmanager
 def started(*arguments):
     with subprocess.Popen([sys.executable, *arguments], stdout=subprocess.PIPE, text=True) as process:
@@ -100,7 +95,7 @@ def test_the_real_gateway_serves_it_without_importing_microdot(tmp_path, end):
 
 
 def test_a_call_goes_through_while_the_server_is_stuck_and_a_dead_one_is_replaced(unit):
-    pid = server_pid(unit)
+    pid = unit.server_pid()
     os.kill(pid, signal.SIGSTOP)
     try:
         unit.do(lambda world: world.phone.send("+447700900501", "Still here"))
@@ -108,7 +103,7 @@ def test_a_call_goes_through_while_the_server_is_stuck_and_a_dead_one_is_replace
     finally:
         os.kill(pid, signal.SIGKILL)
     wait_for(lambda: is_up(unit.url))
-    assert unit.api.ok("GET", "status")["counters"]["console restarts"] == 1
+    assert unit.api.ok("GET", "status")["counters"]["process restarts"] == 1
 
 
 def test_a_server_that_does_not_answer_is_ended(tmp_path):
@@ -117,11 +112,13 @@ def test_a_server_that_does_not_answer_is_ended(tmp_path):
     gateway = SimpleNamespace(settings=settings, log=Log(lambda *line: logged.append(line[2])))
     with closing(Supervisor(gateway, tmp_path)) as supervisor:
         wait_for(lambda: supervisor.poll(0) or logged)
-        pid = supervisor._child.pid
+        pid = supervisor.worker.child.pid
         os.kill(pid, signal.SIGSTOP)
-        for now in range(0, 130_001, 10_000):
+        for now in (0, 20_000):
             supervisor.poll(now)
-        assert "does not answer" in logged[-1] and not Path(f"/proc/{pid}").exists()
+        assert len(logged) == 1
+        supervisor.poll(30_000)
+        assert "hung" in logged[-1] and not Path(f"/proc/{pid}").exists()
 
 
 def test_a_port_in_use_is_reported_once_and_taken_when_it_is_free(tmp_path):
@@ -130,7 +127,7 @@ def test_a_port_in_use_is_reported_once_and_taken_when_it_is_free(tmp_path):
         Served(tmp_path, port=other.getsockname()[1]) as unit,
     ):
         assert "Address already in use; change listen" in unit.trouble
-        wait_for(lambda: unit.do(lambda world: world.log.counters["console restarts"]) > 1)
+        wait_for(lambda: unit.do(lambda world: world.log.counters["process restarts"]) > 1)
         other.close()
         wait_for(lambda: is_up(unit.url))
         assert len(unit.logged("the console is down")) == 1
@@ -152,7 +149,7 @@ def test_looking_writes_nothing(tmp_path):
         folders = [path for path in tmp_path.rglob("*") if path.is_dir()]
         return {path: path.stat().st_mtime_ns for path in files + folders}
 
-    with Served(tmp_path) as unit:
+    with Served(tmp_path, broadcast=[]) as unit:  # so that the gateway does not hold the contacts open
         wait_for(lambda: unit.logged("bound"))
         wait_for(lambda: unit.do(lambda world: world.clock.now > 3000))
         before, logged = look(), unit.logged("console")

@@ -59,7 +59,7 @@ class ServedDemo:
             return [line for line in self.world.logged if line.startswith("console: the console is ")]
 
         self.run(news)
-        return news()[0].partition("started again: ")[2]
+        return news()[0].partition(" is down: ")[2]
 
     def send(self, text: str) -> None:
         self.world.phone.send(MOBILE, text[:MAX_TEXT].encode(errors="replace").decode())

@@ -38,7 +38,7 @@ class Live:
                     "state": upstream.state,
                     "up": upstream.is_up(),
                     "service": name in gateway.centre.ledger.services,
-                    "signal_dbm": getattr(upstream, "signal_dbm", None),
+                    "signal_dbm": upstream.signal_dbm,
                 }
                 for name, upstream in gateway.upstreams.items()
                 if name != NAME

@@ -1,17 +1,19 @@
 """An operation: a route, what it takes and gives, and the function that does it."""
 
-from collections.abc import Callable
-from contextlib import closing
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import closing, contextmanager
 from dataclasses import dataclass, field
 from datetime import datetime
 from pathlib import Path
 from typing import Any
 
 from ... import _numbers as numbers
+from ..._centre.directory import Directory
 from ..._log import Log
 from ..._settings import Settings
 from .. import control
-from ..services.book import Book
+from ..services.book import Book, Unavailable
 from ..sqlite_store import SqliteStore
 from . import schema
 from .schema import Schema
@@ -45,6 +47,7 @@ class Unit:
 
     folder: Path
     settings: Settings  # without lines, subscribers and upstreams
+    _threads: threading.local = field(default_factory=threading.local, init=False)
 
     def ask(self, request: str, **fields: object) -> dict[str, Any]:
         try:
@@ -58,12 +61,18 @@ class Unit:
         """Opened for each request, since the gateway may have replaced the file."""
         return closing(SqliteStore(self.folder, Log(lambda *_: None), read_only=True))
 
-    def book(self, with_subscribers: bool = False) -> "closing[Book]":
-        """Reading a contact's number needs the subscribers, since theirs may be short extensions."""
-        phones = (
-            [{"number": n} for n in self.ask("subscriber numbers")["numbers"]] if with_subscribers else []
-        )
-        return closing(Book(self.folder, Settings(self.settings.tables | {"subscriber": phones})))
+    @contextmanager
+    def book(self, with_subscribers: bool = False) -> Iterator[Book]:
+        """Each thread keeps it open: SQLite writes to the card whenever nobody else had it open."""
+        book: Book = vars(self._threads).setdefault("book", Book(self.folder, self.settings))
+        if with_subscribers:  # to read a contact's number, which may be a subscriber's short extension
+            phones = [{"number": number} for number in self.ask("subscriber numbers")["numbers"]]
+            book.directory = Directory(Settings(self.settings.tables | {"subscriber": phones}))
+        try:
+            yield book
+        except Unavailable:
+            book.close()
+            raise
 
     def normalise(self, number: str) -> str:
         return numbers.normalise(number, self.settings.country)

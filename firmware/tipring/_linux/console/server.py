@@ -1,4 +1,4 @@
-"""The web server's process. It reads the store, and changes things only by asking the gateway."""
+"""The web server's process. It reads the message store, and changes that only by asking the gateway."""
 
 import asyncio
 import os
@@ -6,8 +6,9 @@ from collections.abc import Sequence
 from contextlib import suppress
 from pathlib import Path
 
+from ..._log import WARNING
 from ..._settings import Settings
-from ..child import join_parent
+from ..child import ALIVE, ALIVE_MS, CANNOT_OPEN, LOG, join_parent
 from ..pipe import Pipe
 from . import api_broadcasts, api_contacts, api_messages, api_status, api_subscribers, calls
 from .app import App
@@ -30,14 +31,16 @@ OPERATIONS = [
 
 async def _serve(listener: Listener, pipe: Pipe) -> None:
     def hear() -> None:
-        for _ in pipe.receive():
-            pipe.send(["pong", ""])
+        pipe.receive()
         if pipe.closed:
-            os._exit(0)
+            os._exit(0)  # its only writes are transactions, so it may end at any moment
 
     asyncio.get_running_loop().add_reader(pipe.fileno(), hear)
-    pipe.send(["ready", ""])
-    await listener.run()
+    pipe.send(["listening", None])
+    accepting = asyncio.create_task(listener.run())
+    while not (pipe.closed or accepting.done()):
+        pipe.send([ALIVE, None])
+        await asyncio.sleep(ALIVE_MS / 1000)
 
 
 def main(more: Sequence[Operation] = (), extension: Path | None = None) -> None:
@@ -46,11 +49,13 @@ def main(more: Sequence[Operation] = (), extension: Path | None = None) -> None:
         os.nice(_NICENESS)
     settings = ConsoleSettings(**setup["tables"]["console"])
     unit = Unit(Path(setup["folder"]), Settings(setup["tables"]))
-    app = App(settings, unit, [*OPERATIONS, *more], lambda words: pipe.send(["warning", words]), extension)
+    app = App(
+        settings, unit, [*OPERATIONS, *more], lambda words: pipe.send([LOG, [WARNING, words]]), extension
+    )
     try:
         listener = Listener(settings, app)
     except CannotListen as error:
-        pipe.send(["failed", str(error)])
+        pipe.send([CANNOT_OPEN, str(error)])
     else:
         asyncio.run(_serve(listener, pipe))
 

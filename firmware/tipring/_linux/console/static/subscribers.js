@@ -60,6 +60,11 @@ function shown(value) {
   return typeof value === "boolean" ? (value ? "yes" : "no") : value;
 }
 
+function keys(value) {
+  const [, digits, rest] = value.match(/^(\d*)(.*)$/s);
+  return digits ? [h("kbd", digits), rest && h("small", rest)] : value;
+}
+
 function one(id) {
   const load = () => Promise.all([get(`${PATH}/${encodeURIComponent(id)}`), schemas()]);
   const page = live(h(""), load, ([phone, all]) => [
@@ -73,7 +78,7 @@ function one(id) {
     }),
     h("h2", "What to type into the phone"),
     h("section.card.padded.setup",
-      facts(phone.setup.map(({ name, value }) => [name, /^\d+$/.test(value) ? h("kbd", value) : value])),
+      facts(phone.setup.map(({ name, value }) => [name, keys(value)])),
       h("p.note", "Look in the phone's SMS settings, under “Service centres” or “Message centres”.")),
     h("h2", "Settings"),
     h("section.card.padded", facts(Object.keys(all).map((key) => key in phone.settings && [all[key].title, shown(phone.settings[key])]))),
