@@ -4,10 +4,10 @@ import io
 import pytest
 
 from tests import peers
-from tests.console.rig import METRICS_TOKEN, Client, wait_for
+from tests.console.rig import METRICS_TOKEN, Client, Served, wait_for
 from tipring._linux import keys
 from tipring._linux.console import api_subscribers
-from tipring_tools._sim.world import PHONE
+from tipring_tools._sim.world import MOBILE, PHONE
 
 LATER = "2999-01-01T00:00:00Z"
 HOSTILE = ["<img src=x onerror=alert(1)>", "x'); DROP TABLE message; --", "a\r\nSet-Cookie: b=c", "=1+2"]
@@ -76,12 +76,25 @@ def test_pages_hold_each_text_once_while_more_arrive(unit, limit):
 def test_a_phones_reply_to_the_console_stays_in_the_unit(unit):
     unit.do(lambda world: world.phone.send("1709400", "Thank you", report=True))
     wait_for(lambda: unit.do(lambda world: world.phone.reports))
-    (reply,) = unit.api.ok("GET", "messages", params={"party": "1709400"})["items"]
+    texts = unit.api.ok("GET", "messages", params={"party": "1709400"})["items"]
+    reply = next(text for text in texts if text["to"] == "1709400")
     assert (reply["text"], reply["state"], reply["from"]) == ("Thank you", "delivered", "+44" + PHONE[1:])
     assert not at_smsc(unit, "+1709400")
     assert {message["kind"] for message in unit.api.ok("GET", "messages")["items"]} == {"text"}
     (line,) = unit.api.ok("GET", "status")["lines"]
     assert line["frames_heard"] >= 2 and line["frames_damaged"] == 0
+
+
+def test_a_phones_stop_to_the_centres_number_still_opts_it_out(unit):
+    contact = unit.api.ok("POST", "contacts", json={"number": PHONE})
+    unit.do(lambda world: world.phone.send("1709400", "STOP"))
+    wait_for(lambda: unit.api.ok("GET", f"contacts/{contact['id']}")["opted_out"])
+
+
+def test_a_subscriber_that_has_the_centres_number_keeps_its_texts(tmp_path):
+    with Served(tmp_path, subscriber={"mobile": "1709400"}) as unit:
+        unit.do(lambda world: world.smsc.send(MOBILE, "1709400", "Hello"))
+        assert wait_for(lambda: unit.do(lambda world: world.phone.texts())) == [("07700900123", "Hello")]
 
 
 def test_the_soft_modems_measurements_are_shown(unit):

@@ -148,7 +148,7 @@ def test_connections_are_bounded_and_given_back(unit):
             return unit.api.get("/healthz").ok
 
     with ExitStack() as idle:
-        for _ in range(listener.MAX_FROM_ONE):
+        for _ in range(listener.MAX_FROM_ONE + 8):
             idle.enter_context(socket.create_connection(("127.0.0.1", unit.port)))
         assert not answers()
     wait_for(answers)

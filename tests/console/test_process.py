@@ -27,9 +27,13 @@ print(sorted(name for name in sys.modules if "microdot" in name))
 """
 
 
-def is_up(url):
+def status(url, path):
     with suppress(OSError):
-        return Client(url).get("/healthz").ok
+        return Client(url).get(path).status_code
+
+
+def is_up(url):
+    return status(url, "/healthz") == 200
 
 
 @contextmanager
@@ -88,7 +92,7 @@ def test_the_real_gateway_serves_it_without_importing_microdot(tmp_path, end):
             if end == signal.SIGTERM:
                 path.write_text(path.read_text() + f'password = "{PASSWORD}"\n')
                 gateway.send_signal(signal.SIGHUP)
-                wait_for(lambda: is_up(api.url) and api.get("status").status_code == 401)
+                wait_for(lambda: status(api.url, "status") == 401)
             gateway.send_signal(end)
             # The web server shares this pipe, so its end shows that both have gone.
             assert gateway.communicate(timeout=PATIENCE_S)[0] == ("[]\n" if end == signal.SIGTERM else "")
@@ -149,7 +153,7 @@ def test_looking_writes_nothing(tmp_path):
         folders = [path for path in tmp_path.rglob("*") if path.is_dir()]
         return {path: path.stat().st_mtime_ns for path in files + folders}
 
-    with Served(tmp_path, broadcast=[]) as unit:  # so that the gateway does not hold the contacts open
+    with Served(tmp_path) as unit:
         wait_for(lambda: unit.logged("bound"))
         wait_for(lambda: unit.do(lambda world: world.clock.now > 3000))
         before, logged = look(), unit.logged("console")

@@ -32,7 +32,7 @@ class ServedDemo:
         self.smsc = SmscCore()
         self.smsc.receipt_delay_ms = 3000
         self.smsc.on_submit = self._reply
-        usual = {"gateway": {"country": country}, "line": {"name": "home"}, "broadcast": {}}
+        usual = {"gateway": {"country": country}, "line": {"name": "home"}}
         self.path = write_settings(folder, kind, **usual | tables)
         self.world = world = World(self.path, self.smsc)
         world.clock.epoch = int(time.time())

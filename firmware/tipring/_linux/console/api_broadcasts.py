@@ -55,10 +55,7 @@ def list_broadcasts(unit: Unit, given: Given) -> dict[str, Any]:
 
 @operations.add("POST", "", body=s.form(_NEW, "group", "text"), once=True, gives=_BROADCAST, status=201)
 def start_broadcast(unit: Unit, given: Given) -> dict[str, Any]:
-    """Send a text to all who are in a group now
-
-    The settings file needs a [broadcast] table.
-    """
+    """Send a text to all who are in a group now"""
     body = given["body"]
     group, text, validity = body["group"], body["text"], 60 * body.get("validity_minutes", 0)
     with unit.book() as book:

@@ -203,7 +203,6 @@ class App:
             {
                 "locked": self._settings.is_locked(),
                 "allowed": self._guard.allows("owner", request.headers, request.cookies),
-                "broadcasts": "broadcast" in self._unit.settings.tables,
                 "extension": self._extension and self._extension.name,
             }
         )

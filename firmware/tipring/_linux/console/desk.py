@@ -9,11 +9,12 @@ from .settings import NAME
 class Desk(Service):
     def __init__(self, centre: Centre) -> None:
         super().__init__(NAME, NAME, centre)
+        self._ledger = centre.ledger
         self._number = centre.ledger.directory.normalise(centre.ledger.settings.gateway.centre_number)
         self._in_hand: Submission | None = None
 
     def owns(self, number: str) -> bool:
-        return number == self._number
+        return number == self._number and not self._ledger.directory.mailboxes(number)
 
     def has_room(self, now: int) -> bool:
         return self._in_hand is None

@@ -98,12 +98,11 @@ function row(one) {
     h("span.end", when(one.starts ?? one.created), stage(one)));
 }
 
-export function broadcasts(id, session) {
+export function broadcasts(id) {
   if (id) return report(id);
   const draw = (items) => items.length ? items.map(row) : empty("No broadcasts yet", "Send one text to a whole group, and see who got it.");
   return [
-    heading("Broadcasts", { actions: session.broadcasts && button("New broadcast", compose, ".primary") }),
-    !session.broadcasts && h("p.banner.busy", "Broadcasts are off. Add the line ", h("code", "[broadcast]"), " to the settings file, and reload the gateway."),
+    heading("Broadcasts", { actions: button("New broadcast", compose, ".primary") }),
     paged(h(".card.rows"), PATH, () => ({ limit: 20 }), draw, { words: ["Newer", "Older"] }),
   ];
 }

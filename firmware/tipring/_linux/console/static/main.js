@@ -23,7 +23,6 @@ const main = h("main", { tabindex: -1 });
 const nav = h("nav", { "aria-label": "Pages" });
 const offline = h("p.offline", { role: "status" });
 const brand = () => h(".brand", h("img", { src: "/static/icon.svg", alt: "" }), "tipring");
-let session;
 
 function address() {
   try {
@@ -43,7 +42,7 @@ function route() {
   fill(nav, Object.entries(pages).map(([key, { title, icon: picture }]) => title &&
     h("a", { href: link(key), "aria-current": key === (page.under ?? name) && "page" },
       icon(picture), h("span", title))));
-  fill(main, page.show(rest, session));
+  fill(main, page.show(rest));
   scrollTo(0, 0);
 }
 
@@ -66,7 +65,7 @@ async function logOut() {
 }
 
 async function start() {
-  session = await get("/ui/session");
+  const session = await get("/ui/session");
   if (!session.allowed) return logIn();
   const extra = session.extension && (await import("./" + session.extension)).extend(pages);
   fill(document.body,
