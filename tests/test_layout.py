@@ -15,7 +15,7 @@ FOLDERS = {name: ROOT / folder for name, folder in PROJECT["package-dir"].items(
 MICROPYTHON = {"array", "binascii", "cmath", "collections", "errno", "gc", "hashlib", "heapq", "io", "json"}
 MICROPYTHON |= {"math", "micropython", "os", "random", "re", "select", "socket", "struct", "sys", "time"}
 ADAPTERS = {"_raspberry_pi": {"spidev", "RPi"}, "_serial": {"serial"}, "_machine": {"machine"}}
-ASSEMBLY = ("tipring._board", "tipring.micro", "tipring._linux")
+ASSEMBLY = ("tipring._board", "tipring._microcontroller", "tipring._linux")
 ASSEMBLY += ("tipring._upstream.gsm_modem", "tipring._line.modem_port")  # each joins one device to a seam
 PROTOCOLS = ("tipring._sms", "tipring._link", "tipring._smpp", "tipring._modem", "tipring._centre")
 

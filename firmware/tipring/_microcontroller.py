@@ -1,0 +1,61 @@
+"""Assembles and turns the gateway on MicroPython."""
+
+import json
+import time
+
+from tipring_drivers._machine import MachineBus, MachinePin
+
+from . import _board, _log
+from ._centre.file_store import FileStore
+from ._clock import TicksClock
+from ._gateway import Gateway, Platform
+from ._line.port import Port
+from ._settings import LineSettings, Settings, SmppSettings
+from ._upstream.stream import SocketStream, Stream
+
+_QUEUE_LIMIT = 50  # the store's index is on the heap
+
+
+class _Microcontroller(Platform):
+    def open_port(self, line: LineSettings, settings: Settings, log: _log.Log) -> Port:
+        board = settings.boards[line.board]
+        spi = MachineBus(board.spi["bus"], board.spi.get("chip_select", 8), board.spi["hz"])
+        return _board.open_port(spi, MachinePin, board, line, settings.country)
+
+    def open_stream(self, smsc: SmppSettings) -> Stream:
+        return SocketStream(smsc.host, smsc.port)
+
+
+def _check(settings: Settings) -> None:
+    for line in settings.lines:
+        if not line.board:
+            raise ValueError(f"line {line.name} names no board; MicroPython serves only lines with a board")
+    for upstream in settings.upstreams:
+        if upstream.kind == "gsm_modem" or getattr(upstream, "tls", False):
+            raise ValueError(f"upstream {upstream.name} needs Linux; use plain SMPP or a fixed_line")
+
+
+def open_gateway(path: str, utc_offset: int) -> Gateway:
+    with open(path) as file:
+        settings = Settings(json.load(file))
+    _check(settings)
+    settings.gateway.queue_limit = min(settings.gateway.queue_limit, _QUEUE_LIMIT)
+    log = _log.Log(
+        lambda _, source, text: print(source + ": " + text), _log.LEVELS[settings.gateway.log_level]
+    )
+    store = FileStore(settings.gateway.data_dir, log)
+    return Gateway(settings, store, TicksClock(utc_offset), log, _Microcontroller())
+
+
+def serve(gateway: Gateway) -> None:
+    clock = gateway.clock
+    try:
+        while True:
+            # There is no second process to read the chip, so the network waits for the call's end.
+            if gateway.in_call():
+                gateway.poll_lines(clock.ms())
+            else:
+                gateway.poll(clock.ms())
+            time.sleep_ms(1)  # type: ignore[attr-defined]
+    finally:
+        gateway.close()

@@ -1,0 +1,83 @@
+"""What a message costs while 10,000 others wait, and 100,000: python -m tests.benchmarks.backlog"""
+
+import statistics
+import sys
+import tempfile
+import time
+from pathlib import Path
+
+from tests.centre.bench import SECOND, Bench, smpp, submit
+from tipring._line import line as lines
+from tipring_tools._sim.world import MOBILE, PHONE
+
+SIZES = (10_000, 100_000)
+ROUNDS, BATCH = 15, 20
+LIMIT = 1.5
+
+
+def filled(folder, size):
+    """Half wait for a phone that never answers, and half for an upstream that refuses the bind."""
+    folder.mkdir()
+    bench = Bench(
+        folder,
+        gateway={"queue_limit": 1_000_000},
+        subscriber=[{"number": PHONE, "daily_limit": 0}, {"number": SECOND}],
+        upstream=[smpp("smsc", rate=1000, prefixes=["+44"]), smpp("abroad", password="no", prefixes=["+33"])],
+    )
+    bench.outcome = lambda number: lines.NO_ANSWER if number == SECOND else lines.RELEASED
+    for number in range(size):
+        bench.send(SECOND if number % 2 else f"+3363998{number // 2:05}", f"Waiting text {number}")
+    return bench.run(5)
+
+
+def until(bench, condition):
+    for _ in range(1000):
+        if condition():
+            return
+        bench.run(0.25)
+    raise AssertionError(bench.logged[-5:])
+
+
+def from_the_phone(bench):
+    """With its receipt and its status report."""
+    count = len(bench.reports)
+    assert bench.call(submit(f"Text {count}", mr=count & 0xFF, srr=True)) == [0]
+    until(bench, lambda: len(bench.reports) > count)
+
+
+def to_the_phone(bench):
+    count = len(bench.inbox)
+    bench.smsc.send(MOBILE, PHONE, f"Text {count}")
+    until(bench, lambda: len(bench.inbox) > count)
+
+
+def off_the_long_queue(bench):
+    abroad = bench.smscs["abroad"]
+    abroad.password, count = "no", len(abroad.submitted)
+    while not bench.centre.upstreams["abroad"].is_up():
+        bench.run(60, 10_000)
+    until(bench, lambda: len(abroad.submitted) > count)
+
+
+def cost(bench, job):
+    began = time.process_time()
+    for _ in range(BATCH):
+        job(bench)
+    return (time.process_time() - began) / BATCH * 1000
+
+
+def main():
+    worst = 0
+    with tempfile.TemporaryDirectory() as folder:
+        benches = [filled(Path(folder) / str(size), size) for size in SIZES]
+        print(f"{'CPU ms for a message':24}" + "".join(f"{size:>10,}" for size in SIZES) + "     ratio")
+        for job in (from_the_phone, to_the_phone, off_the_long_queue):
+            rounds = [[cost(bench, job) for bench in benches] for _ in range(ROUNDS)]
+            few, many = map(statistics.median, zip(*rounds))
+            worst = max(worst, many / few)
+            print(f"{job.__name__.replace('_', ' '):24}{few:10.2f}{many:10.2f}{many / few:10.2f}")
+    return worst > LIMIT
+
+
+if __name__ == "__main__":
+    sys.exit(main())

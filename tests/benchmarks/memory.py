@@ -1,0 +1,76 @@
+"""Idle memory beside a bare Python's, and MicroPython's least heap: python -m tests.benchmarks.memory"""
+
+import re
+import subprocess
+import sys
+import tempfile
+import time
+from pathlib import Path
+
+from tests.live.gateway import Running, serving, with_board
+from tests.micropython.host import REPLY, exchange_texts
+from tests.twisted_smsc import TwistedSmsc
+from tipring_tools._sim.smsc import Smsc
+from tipring_tools._sim.world import write_settings
+
+LIMIT_MB = 40
+HEAP_STEP_KB = 32
+
+
+def resident_mb(pid, field="VmRSS"):
+    return int(re.search(field + r":\s*(\d+)", Path(f"/proc/{pid}/status").read_text())[1]) / 1000
+
+
+def after_importing(modules, field="VmRSS"):
+    program = f"import {modules}; print(flush=True); input()"
+    with subprocess.Popen(
+        [sys.executable, "-c", program], stdin=subprocess.PIPE, stdout=subprocess.PIPE
+    ) as idle:
+        idle.stdout.readline()
+        size = resident_mb(idle.pid, field)
+        idle.stdin.write(b"\n")
+    return size
+
+
+def idle_gateway(folder):
+    with serving(Smsc()) as smsc:
+        path = write_settings(folder, "phone", upstream={"port": smsc.port})
+        with Running(path, with_board(path)) as gateway:
+            gateway.wait_for("bound")
+            time.sleep(10)
+            return resident_mb(gateway.process.pid)
+
+
+def fits(heap_kb):
+    with tempfile.TemporaryDirectory() as folder, TwistedSmsc() as server:
+        try:
+            run, premises = exchange_texts(Path(folder), server, f"{heap_kb}K", "phone")
+        except OSError:
+            return False
+    return "Error" not in run.stdout + run.stderr and REPLY in dict(premises.phones[0].texts()).values()
+
+
+def least_heap():
+    low, high = 4, 36
+    assert fits(high * HEAP_STEP_KB)
+    while high - low > 1:
+        middle = (low + high) // 2
+        low, high = (low, middle) if fits(middle * HEAP_STEP_KB) else (middle, high)
+    return high * HEAP_STEP_KB
+
+
+def main():
+    with tempfile.TemporaryDirectory() as folder:
+        gateway = idle_gateway(Path(folder))
+    # The reader is measured without the board model, which would count as its own.
+    bare, reader = after_importing("sys"), after_importing("tipring._linux.reader")
+    both = gateway + after_importing("tipring._linux.reader", "RssAnon")  # the interpreter's code is shared
+    sizes = {"a bare Python": bare, "the gateway": gateway, "the chip's reader": reader, "both": both}
+    for name, size in sizes.items():
+        print(f"{name:20}{size:6.1f} MB resident{size / bare:6.2f} times")
+    print(f"MicroPython's least heap: {least_heap()} KB")
+    return both > LIMIT_MB
+
+
+if __name__ == "__main__":
+    sys.exit(main())
