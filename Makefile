@@ -1,29 +1,39 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
+BENCH ?= receiver smpp_codec backlog memory reader calls call_length pages broadcast flash_memory
 
-.PHONY: demo test lint bench fuzz
+.PHONY: demo test lint interop bench soak fuzz
 
 demo: $(VENV)/.base
 	@$(BIN)/tipring demo
 
 test: $(VENV)/.test
-	$(BIN)/pytest -q -n auto
+	$(BIN)/pytest -q -n auto --dist loadfile --ignore tests/interop
 
 lint: $(VENV)/.test $(VENV)/.lint
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 
+interop: $(VENV)/.test
+	sh tests/interop/install.sh
+	$(BIN)/pytest -q tests/interop
+
 bench: $(VENV)/.test
-	$(BIN)/python -m tests.benchmarks.smpp_codec
-	$(BIN)/python -m tests.benchmarks.receiver
+	@status=0; for name in $(BENCH); do \
+		echo "== $$name"; $(BIN)/python -m tests.benchmarks.$$name || status=1; \
+	done; exit $$status
+
+soak: $(VENV)/.test
+	$(BIN)/python -m tests.benchmarks.soak
 
 fuzz: $(VENV)/.test $(VENV)/.fuzz
 	$(BIN)/python -m tests.fuzz.run all --seconds 600
 
 # On a Pi, the system's packages supply spidev and RPi.GPIO.
 $(VENV)/.base: pyproject.toml
+	@$(PYTHON) -c 'import sys; sys.version_info < (3, 11) and sys.exit("tipring needs Python 3.11 or later; name one, as in: make PYTHON=python3.12")'
 	$(PYTHON) -m venv $(if $(wildcard /proc/device-tree/model),--system-site-packages) $(VENV)
 	$(BIN)/pip install -q -e .
 	@touch $@
