@@ -14,6 +14,7 @@ from tipring._centre.message import EXPIRED, FAILED
 from tipring._centre.store import StoreError, StoreUnusable
 from tipring._clock import SystemClock
 from tipring._linux import checks, config, control, data_dir, requests
+from tipring._linux.console import subscribers
 from tipring._linux.logging import stderr_log
 from tipring._linux.services import broadcasts
 from tipring._linux.services.book import Book
@@ -35,6 +36,7 @@ def _queue_directly(folder: Path, settings: Settings, request: dict[str, Any]) -
     with data_dir.locked(folder), closing(SqliteStore(folder, log)) as store:
         with suppress(StoreError):  # a corrupt file is replaced here; any other trouble comes up again
             store.queues()
+        subscribers.add_stored(settings, folder, log)
         reply = requests.send(Centre(settings, store, SystemClock(), log), request)
     if "error" in reply:
         raise Failure(reply["error"])
