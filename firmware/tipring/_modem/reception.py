@@ -24,9 +24,10 @@ class Reception(Record):
         if self.level_dbm0 < _WEAK_DBM0:
             return f"the signal is weak ({self.level_dbm0:.0f} dBm0): raise the gain from the phone"
         if self.level_dbm0 > _LOUD_DBM0:
-            return f"the signal is near clipping ({self.level_dbm0:.0f} dBm0): lower the gain from the phone"
+            level = round(self.level_dbm0)  # a format would give -0
+            return f"the signal is near clipping ({level} dBm0): lower the gain from the phone"
         if self.snr_db < _LOW_SNR_DB:
-            return f"the line is noisy (SNR {self.snr_db:.0f} dB): check wiring, DSL filter and codec"
+            return f"the line is noisy (SNR {round(self.snr_db)} dB): check wiring, DSL filter and codec"
         if abs(self.offset) > _MAX_OFFSET:
             return (
                 f"the tones are {self.offset * 100:+.1f} % off: check the sample rate, or try another phone"

@@ -71,7 +71,8 @@ class Transmission:
         read = self._readers[-1].characters
         if not read:
             return self.broken
-        if self.broken or (read[-1].octet == _ALTERNATING and read[len(read) // 2].octet == _ALTERNATING):
+        # A seizure that follows marks reads as characters, and its end as one or two odd ones.
+        if self.broken or [each.octet for each in read[-8:]].count(_ALTERNATING) > 3:
             return True
         if max([reader.idle_bits() for reader in self._readers]) < 2:
             return False
