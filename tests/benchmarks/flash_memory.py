@@ -43,9 +43,7 @@ def main():
         for dictionary in (8, 64):  # those of xz's default and of xz -9
             source = compressed(image, dictionary)
             ours, theirs = peak_octets(source, key) / 1e6, _peak("xz", "--test", source) / 1e6
-            print(
-                f".xz, {dictionary} MiB: {ours:.0f} MB, {ours / theirs:.1f} times xz's {theirs:.0f}"
-            )
+            print(f".xz, {dictionary} MiB: {ours:.1f} MB, {ours / theirs:.1f} times xz's {theirs:.0f}")
 
 
 if __name__ == "__main__":

@@ -97,7 +97,7 @@ def test_cut_at_every_step_and_again_during_the_rollback(model, key, tmp_path, c
         with booted(model, state, accepted):
             work()
             check()
-    print(f"{len(first_cuts)} first cuts, {len(second_cuts)} second cuts")
+    print(f"{len(first_cuts)} first cuts, {len(second_cuts)} second cuts")  # for docs/reflashing.md
     assert len(first_cuts) > 25 and len(second_cuts) > 10
     assert {("1.0", False), ("1.0", True)} <= set(endings)  # the second: messages that version 2 took
     assert (("2.0", True) in endings) == (code is HEALTHY)

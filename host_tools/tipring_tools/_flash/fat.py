@@ -20,7 +20,7 @@ _MAX_FAT = 8 << 20
 _MAX_FILE = 1 << 20  # of those that are read
 _NAME_PLACES = ((1, 11), (14, 26), (28, 32))
 
-Content = bytes | Path
+Content = bytes | bytearray | Path
 
 
 @dataclass(frozen=True)
@@ -40,7 +40,7 @@ class Patch:
                 file.seek(start)
                 octets = file.read(last - first)
         else:
-            octets = self.content[start : start + last - first]
+            octets = bytes(self.content[start : start + last - first])
         chunk[first - offset : last - offset] = octets.ljust(last - first, b"\0")
 
 
@@ -99,7 +99,7 @@ class Volume:
                 self._link(cluster, 0)
                 self._patches.append(Patch(self._place(cluster), self._cluster, b""))
             del self._entries[found.start : found.stop]
-        size = len(content) if isinstance(content, bytes) else content.stat().st_size
+        size = content.stat().st_size if isinstance(content, Path) else len(content)
         chain = self._allocate(-(-size // self._cluster))
         self._lay(chain, content)
         short, first, now = self._short_name(name), chain[0] if chain else 0, datetime.now()
@@ -115,8 +115,7 @@ class Volume:
         if more := self._allocate(max(0, -(-len(folder) // self._cluster) - len(self._root_chain))):
             self._link(self._root_chain[-1], more[0])
         self._lay(self._root_chain + more, folder)
-        fat = bytes(self._fat)
-        self._patches += [Patch(offset, len(fat), fat) for offset in self._fats]
+        self._patches += [Patch(offset, len(self._fat), self._fat) for offset in self._fats]
         if self._info:
             self._patches.append(Patch(self._info + 488, 4, struct.pack("<I", sum(1 for _ in self._free()))))
         return self._patches

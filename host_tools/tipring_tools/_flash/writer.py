@@ -3,6 +3,7 @@
 import hashlib
 import os
 import sys
+from array import array
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import IO
@@ -37,9 +38,13 @@ def _settle(target: IO[bytes]) -> None:
         os.posix_fadvise(target.fileno(), 0, 0, os.POSIX_FADV_DONTNEED)
 
 
-def _check(target: IO[bytes], offset: int, length: int, digest: bytes) -> None:
+def _digest(octets: bytes | bytearray) -> int:
+    return int.from_bytes(hashlib.sha256(octets).digest()[:8])
+
+
+def _check(target: IO[bytes], offset: int, length: int, digest: int) -> None:
     target.seek(offset)
-    if hashlib.sha256(target.read(length)).digest() != digest:
+    if _digest(target.read(length)) != digest:
         raise Problem(
             f"what was written reads back differently at {offset // 10**6} MB; "
             "the card is worn out or smaller than it claims, so use another"
@@ -53,7 +58,7 @@ def write(
 
     The partition table is wiped first and written last: a card that is not whole neither boots nor mounts.
     """
-    digests, zeros, head = bytearray(), bytes(CHUNK), b""
+    digests, zeros, head = array("Q"), bytes(CHUNK), b""
     if is_new:
         target.truncate(image.size)
     for offset, octets in image.chunks():
@@ -65,16 +70,16 @@ def write(
         if not is_new or chunk != zeros:
             target.seek(offset)
             target.write(chunk)
-        digests += hashlib.sha256(chunk).digest()
+        digests.append(_digest(chunk))
         if offset % _SYNC_EVERY == 0:
             _settle(target)
         progress(offset + len(chunk))
     _settle(target)
-    for at, offset in enumerate(range(0, image.size, CHUNK)):
+    for offset, digest in zip(range(0, image.size, CHUNK), digests):
         length = min(CHUNK, image.size - offset)
-        _check(target, offset, length, bytes(digests[32 * at : 32 * at + 32]))
+        _check(target, offset, length, digest)
         progress(image.size + offset + length)
     target.seek(0)
     target.write(head)
     _settle(target)
-    _check(target, 0, len(head), hashlib.sha256(head).digest())
+    _check(target, 0, len(head), _digest(head))
