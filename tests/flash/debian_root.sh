@@ -5,7 +5,7 @@ root=${TIPRING_DEBIAN_ROOT:-/var/cache/tipring/debian-root}
 suite=${1:-bookworm}
 # What Raspberry Pi OS Lite has too. No pip, venv, click or pyserial: the card must bring what it needs.
 packages=systemd,systemd-sysv,udev,dbus,python3,openssh-server,sudo,network-manager,cloud-init,tzdata
-packages=$packages,device-tree-compiler
+packages=$packages,device-tree-compiler,iproute2
 
 [ "$(cat "$root/.made-of" 2>/dev/null)" = "$suite $packages" ] && exit 0
 if [ -e "$root" ] && [ ! -e "$root/.made-of" ]; then
