@@ -209,4 +209,4 @@ def test_caller_id_and_line_state_from_a_simulated_line(broker, tmp_path):
         neighbour.do(neighbour.voice_call(world.settings.gateway.centre_number, 1000))
         wait(lambda: world.run(0.2) or broker.on("tipring/call"))
         assert broker.on("tipring/call")[0].items() >= {"line": "line", "number": "+441632960777"}.items()
-        assert len(set(broker.on("tipring/line/line"))) > 1
+        wait(lambda: broker.on("tipring/line/line")[:2] == ["idle", "ringing"])
