@@ -59,8 +59,8 @@ def _full(digits: str, directory: Directory) -> tuple[str, str]:
         number, mended = f"{home}0{digits}", "its leading 0 was missing"
     elif bare and number == "+" + digits and not country.trunk_prefix_optional:
         mended = "its + was missing"
-    elif trunk and number.startswith(home + trunk):
-        number, mended = home + number[len(home + trunk) :], f"it had a {trunk} after the country code"
+    elif trunk and digits.startswith(home + trunk):
+        number, mended = home + digits[len(home + trunk) :], f"it had a {trunk} after the country code"
     if number.startswith(home):
         return number if len(number) - len(home) in country.national_lengths else "", mended
     return number if re.match(r"\+[1-9]", number) and len(number) - 1 in _E164_DIGITS else "", mended
