@@ -164,6 +164,13 @@ def test_protocol_2_with_a_side_in_each_channel(wav):
     ]
 
 
+@pytest.mark.parametrize("effects", ["highpass 300 lowpass 2500", "vol 30"], ids=["filtered", "clipped"])
+def test_protocol_2_in_one_channel_where_a_frame_follows_the_opening_at_once(decode, wav, effects):
+    sides = recording("p2_submit.phone"), recording("p2_submit.centre")
+    subprocess.run([program("sox"), "-R", "-V0", "-m", *sides, wav, *effects.split()], check=True)
+    assert decode(wav).values("kind") == ["INFO_MO", "ACK1", "REL", "ACK1"]
+
+
 def test_stereo_in_opposite_phase(decode, wav):
     assert decode(save(wav, np.stack([samples(), -samples()], axis=1))).values("text") == [TEXT, None]
 
