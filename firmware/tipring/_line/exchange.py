@@ -69,6 +69,8 @@ class ExchangeLine(PortLine):
         else:
             caller = self._reader.hear(at, kind, value)
             if caller:
+                fields = {"number": caller.number, "name": caller.name, "absent": caller.absent}
+                self._log.tell("caller", dict(fields, line=self.name))
                 self._caller, self._declined = caller, False
                 self._alert(at)
         if self.state != _RINGING:
