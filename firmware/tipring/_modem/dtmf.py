@@ -1,8 +1,6 @@
 """DTMF (ITU-T Q.23), sent and heard."""
 
-import math
-
-from .signal import RATE, TWO_PI, power, tones
+from .signal import energy_at, goertzel_coefficient, power, tones
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -12,7 +10,7 @@ KEYS = "123A456B789C*0#D"
 _ROWS = (697, 770, 852, 941)
 _COLUMNS = (1209, 1336, 1477, 1633)
 _BLOCK = 102  # two whole blocks fit in the shortest tone, 40 ms
-_COEFFICIENTS = [2 * math.cos(TWO_PI * hz / RATE) for hz in _ROWS + _COLUMNS]
+_COEFFICIENTS = [goertzel_coefficient(hz) for hz in _ROWS + _COLUMNS]
 _FLOOR = power(-36)
 _TWIST = 12  # a power ratio: a little over 10 dB
 _PURITY = 0.7  # the share of a block's energy that the two tones must hold
@@ -30,19 +28,11 @@ def generate(keys: str, dbm0: float = -10, on_ms: int = 70, off_ms: int = 70) ->
     return samples
 
 
-def _strength(block: list[float], coefficient: float) -> float:
-    """Goertzel's filter: the energy that the block holds at one frequency."""
-    last = before = 0.0
-    for sample in block:
-        last, before = sample + coefficient * last - before, last
-    return (last * last + before * before - coefficient * last * before) * 2 / _BLOCK
-
-
 def _key_in(block: list[float]) -> str:
     energy = sum(sample * sample for sample in block)
     if energy < _FLOOR * _BLOCK:
         return ""
-    strengths = [_strength(block, coefficient) for coefficient in _COEFFICIENTS]
+    strengths = [energy_at(block, coefficient) for coefficient in _COEFFICIENTS]
     low, high = max(strengths[:4]), max(strengths[4:])
     if low + high < _PURITY * energy or low > _TWIST * high or high > _TWIST * low:
         return ""

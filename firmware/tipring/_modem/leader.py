@@ -6,7 +6,7 @@ import math
 from .._record import Record
 from .correlator import Correlator
 from .fsk import BAUD
-from .signal import RATE, TWO_PI, power
+from .signal import energy_at, goertzel_coefficient, power
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -20,24 +20,13 @@ _SEIZURE_SHARE = 0.25  # at the centre frequency, which holds 0.55 to 0.7 of a s
 _SEIZURE_BLOCKS = 5
 
 
-def _coefficient(hz: float) -> float:
-    return 2 * math.cos(TWO_PI * hz / RATE)
-
-
-def _energy_at(samples: list[float], coefficient: float) -> float:
-    last = before = 0.0
-    for sample in samples:
-        last, before = sample + coefficient * last - before, last
-    return (last * last + before * before - coefficient * last * before) * 2 / GLANCE
-
-
 class Lookout:
     """Watches an idle line cheaply, from the second half of each block."""
 
     def __init__(self, tones: tuple[int, int]) -> None:
         centre = (tones[0] + tones[1]) / 2
-        self._mark, self._centre = _coefficient(tones[0]), _coefficient(centre)
-        self._sidebands = (_coefficient(centre - BAUD / 2), _coefficient(centre + BAUD / 2))
+        self._mark, self._centre = goertzel_coefficient(tones[0]), goertzel_coefficient(centre)
+        self._sidebands = (goertzel_coefficient(centre - BAUD / 2), goertzel_coefficient(centre + BAUD / 2))
         self.reset()
 
     def reset(self) -> None:
@@ -77,7 +66,7 @@ class Lookout:
             self.seizure = self._alternating
 
     def _has_sidebands(self, samples: list[float], centre: float) -> bool:
-        low, high = (_energy_at(samples, coefficient) for coefficient in self._sidebands)
+        low, high = (energy_at(samples, coefficient) for coefficient in self._sidebands)
         return 0.08 * centre < low + high < 2 * centre and min(low, high) > 0.002 * centre
 
 

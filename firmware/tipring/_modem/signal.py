@@ -26,3 +26,15 @@ def tones(
         step = TWO_PI * hz / RATE
         samples = [sample + height * math.sin(step * (start + i)) for i, sample in enumerate(samples)]
     return samples
+
+
+def goertzel_coefficient(hz: float) -> float:
+    return 2 * math.cos(TWO_PI * hz / RATE)
+
+
+def energy_at(samples: list[float], coefficient: float) -> float:
+    """Goertzel's filter: the energy that the samples hold at one frequency."""
+    last = before = 0.0
+    for sample in samples:
+        last, before = sample + coefficient * last - before, last
+    return (last * last + before * before - coefficient * last * before) * 2 / len(samples)

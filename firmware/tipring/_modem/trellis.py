@@ -96,7 +96,7 @@ class Trial:
         r1 *= turn
         self._margins: list[tuple[float, float, float]] = []
         margins = self._margins
-        for mark, space in bits[1:9]:
+        for mark, space in bits[1:9]:  # the three states are written out, as this is the hottest loop
             space *= twist
             m0, m1, m2 = r0 + mark, r1 + mark, r2 + mark
             s0, s1, s2 = r2 + space, r0 + space, r1 + space
