@@ -8,6 +8,7 @@ from pathlib import Path
 import pytest
 
 from tests.fuzz.user_files import IMAGE
+from tipring._linux import config
 from tipring._linux.services.mail_text import text_of
 from tipring_tools._flash.fat import Volume
 from tipring_tools._flash.image import SECTOR, Image
@@ -35,3 +36,20 @@ def test_a_marked_section_does_not_cost_an_email_its_text(section):
         f"Content-Type: text/html\n\nAt {section}six", policy=email.policy.default
     )
     assert text_of(mail) == "At six"
+
+
+UPSTREAM = '[[upstream]]\nname = "smsc"\nkind = "smpp"\nhost = "h"\nsystem_id = "gw"\ntls = true\n'
+
+
+@pytest.mark.parametrize("setting", ["ca_file", "[console]\ncert_file", "[email]\nca_file"])
+def test_a_file_that_cannot_be_looked_up_is_a_wrong_setting(tmp_path, setting):
+    path = tmp_path / "tipring.toml"
+    path.write_text(f'{UPSTREAM}{setting} = "{"a" * 300}"')
+    with pytest.raises(config.SettingsError, match="_file names .* cannot be read"):
+        config.load(path)
+
+
+def test_a_tilde_that_names_no_user_is_part_of_the_data_folders_name(tmp_path):
+    path = tmp_path / "tipring.toml"
+    path.write_text(f'{UPSTREAM}[gateway]\ndata_dir = "~no such user"')
+    assert config.data_dir(path, config.load(path)) == tmp_path / "~no such user"

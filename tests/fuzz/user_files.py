@@ -92,7 +92,7 @@ def fuzz_settings(data):
     path = Path(_FOLDER.name) / "tipring.toml"
     path.write_bytes(data)
     try:
-        config.load(path)
+        config.data_dir(path, config.load(path))
     except config.SettingsError as error:
         assert ".toml" in str(error) and printable(str(error)).encode()
 

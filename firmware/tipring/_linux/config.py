@@ -1,5 +1,6 @@
 """Reads a settings file, and checks what its tables say about each other."""
 
+import os
 from pathlib import Path
 from typing import Any
 
@@ -27,7 +28,7 @@ _MIN_INLINE_DIGITS = 5
 
 
 def data_dir(path: Path, settings: Settings) -> Path:
-    return (path.parent / Path(settings.gateway.data_dir).expanduser()).absolute()
+    return (path.parent / os.path.expanduser(settings.gateway.data_dir)).absolute()
 
 
 def load(path: Path) -> Settings:
@@ -172,5 +173,4 @@ def _check_upstream(upstream: Table, lines: dict[str, Table], path: Path) -> Non
         values["ca_file"] = str((path.parent / values["ca_file"]).absolute())
         if not values.get("tls"):
             raise upstream.error("ca_file", "has no effect without TLS; add tls = true")
-        if not Path(values["ca_file"]).is_file():
-            raise upstream.error("ca_file", f"names {values['ca_file']}, which does not exist")
+        upstream.require_file("ca_file", values["ca_file"])

@@ -120,6 +120,13 @@ class Table:
             if key not in self.values:
                 raise self.error(key, "is missing; add it (see docs/settings.md)")
 
+    def require_file(self, key: str, path: str) -> None:
+        try:
+            if not Path(path).is_file():
+                raise self.error(key, f"names {path}, which does not exist")
+        except OSError as error:
+            raise self.error(key, f"names {path}, which cannot be read: {error.strerror}")
+
     def check(self, checks: dict[str, Check], tables: Iterable[str] = ()) -> dict[str, Any]:
         """Refuse other keys, and put each value into its checked form."""
         self.allow([*checks, *tables])

@@ -67,8 +67,7 @@ def check(root: Table, path: Path) -> dict[str, Any]:
     for key in ("cert_file", "key_file"):
         if key in values:
             values[key] = str((path.parent / values[key]).absolute())
-            if not Path(values[key]).is_file():
-                raise table.error(key, f"names {values[key]}, which does not exist")
+            table.require_file(key, values[key])
     for upstream in root.tables("upstream"):
         if upstream.values["name"] == NAME:
             raise upstream.error("name", f'cannot be "{NAME}" while [console] is on; pick another')

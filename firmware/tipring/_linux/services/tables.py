@@ -193,8 +193,7 @@ class _Checker:
         values = self._values
         for key in [key for key in self._given if key.endswith("_file")]:
             values[key] = str((self._path.parent / values[key]).absolute())
-            if not Path(values[key]).is_file():
-                raise self._table.error(key, f"names {values[key]}, which does not exist")
+            self._table.require_file(key, values[key])
         if values.get("number"):
             values["number"] = self._own("number", values["number"])
         if "password" in self._given:
