@@ -23,7 +23,7 @@ _LOOPBACK, _POWER_UP, _HOLD_RESET = 1 << 11, 1 << 8, 1 << 7
 _TONES = 0x1000
 _LEVEL_SHIFT = 9
 _FULL_LEVEL = 7 << _LEVEL_SHIFT
-_TX_8N1, _TX_MARKS, _TX_ALTERNATING, _TX_DTMF, _TX_PAIR = 0x16, 0x1B, 0x18, 0x10, 0x0C
+_TX_8N1, _TX_ALTERNATING, _TX_DTMF, _TX_PAIR = 0x16, 0x18, 0x10, 0x0C
 _RX_8N1, _RX_DTMF, _RX_CALL_PROGRESS = 0x36, 0x01, 0x03
 
 # Programming
@@ -88,15 +88,17 @@ class Cmx865a:
     def send_seizure(self, modem: int) -> None:
         self._write(_TX_MODE, modem | self._tx_level | _TX_ALTERNATING)
 
-    def send_marks(self, modem: int) -> None:
-        self._write(_TX_MODE, modem | self._tx_level | _TX_MARKS)
-
     def send_octets(self, modem: int) -> None:
+        """Marks go out until one is written. A new mode takes 150 us to settle, so do not write at once."""
         self._write(_TX_MODE, modem | self._tx_level | _TX_8N1)
 
     def send_key(self, key: str) -> None:
         # DTMF is always sent at full level: an exchange wants about -7 dBm.
         self._write(_TX_MODE, _TONES | _FULL_LEVEL | _TX_DTMF | self.DTMF_KEYS.index(key))
+
+    def send_silence(self) -> None:
+        """The tone generator runs, with no tone."""
+        self._write(_TX_MODE, _TONES | _FULL_LEVEL)
 
     def send_tone(self, pair: int) -> None:
         """One of the four programmed pairs, 0 to 3."""

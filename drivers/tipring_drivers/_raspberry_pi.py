@@ -34,11 +34,16 @@ class GpioPin(Pin):
     """Inputs are polled: RPi.GPIO's edge detection fails on current kernels."""
 
     def __init__(self, gpio: int, output: bool, active_low: bool, pull: str = "none") -> None:
+        import contextlib
+        import tempfile
+
         self._number = gpio
         self._output = output
         self._active_low = active_low
         try:
-            from RPi import GPIO
+            # Importing lgpio makes a pipe in the working folder, and fails if that is read-only.
+            with tempfile.TemporaryDirectory() as folder, contextlib.chdir(folder):
+                from RPi import GPIO
 
             GPIO.setwarnings(False)
             GPIO.setmode(GPIO.BCM)

@@ -3,7 +3,7 @@
 from .._link.framer import CARRIER, LEADER, OCTET, SPOILED
 from . import port
 from .jacks import Jacks
-from .transmitter import ChipFault, Transmitter
+from .transmitter import NO_CHIP, ChipFault, Transmitter
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -20,6 +20,8 @@ _LEADER_MS = 18
 _RETEST_MS = 600_000  # a chip that a brown-out has reset stays deaf, and says nothing
 _RETRY_MS = 5000
 _QUIET_MS = 10_000  # on the line, before a test may make the chip deaf for a third of a second
+_KEY_END_MS = 300
+_NO_STATUS = 0xFFFF  # some of these flags exclude each other
 MAX_HOLD_MS = 200_000  # longer than any call: it acts only if call control has gone wrong
 
 
@@ -37,6 +39,7 @@ class ChipPort(port.Port):
         self._energy = self._key = self._deaf = False
         self._heard_at = 0
         self._held_at: int | None = None  # since when we have had the line or the phone
+        self._take_by: int | None = None  # the phone is to be taken
         self._working = False
         self._fault = ""
         self._test_at = 0
@@ -58,13 +61,14 @@ class ChipPort(port.Port):
         self._hold("hook", off)
 
     def take_phone(self) -> None:
-        if not self._keeps_phone:
-            self._hold("relay", True)
+        if self._working and not self._keeps_phone:
+            self._take_by = self._now + _KEY_END_MS
 
     def rest(self) -> None:
         self._stop_job()
+        self._take_by = None
+        self._jacks.set("reverse", False)
         if not self._keeps_phone:
-            self._jacks.set("ring_mode", False)
             self._jacks.set("relay", False)
         self._hold("hook", False)
 
@@ -85,7 +89,7 @@ class ChipPort(port.Port):
         """Make the board safe, and try it again a while after the last call of this."""
         was_busy = self._working or self._test
         self._working = self._deaf = False
-        self._test = self._job = self._held_at = None
+        self._test = self._job = self._held_at = self._take_by = None
         self._test_at = self._now + _RETRY_MS
         if reason != self._fault:
             self._emit(port.FAULT, reason)
@@ -117,6 +121,7 @@ class ChipPort(port.Port):
         self._emit(kind, on)
         if kind == port.HOOK and on and self._job:
             self._stop_job()
+            self._jacks.set("reverse", False)
             self._emit(port.DONE)
         elif kind == port.RING and on and not self._keeps_phone:
             if self._jacks.is_set("relay") and not self._jacks.phone_lifted():
@@ -129,6 +134,10 @@ class ChipPort(port.Port):
             raise ChipFault(stuck)
         if self._held_at is not None and now - self._held_at > MAX_HOLD_MS:
             raise ChipFault("the line was held for too long and has been released")
+        # Between two keys: one that the relay cut in half would be heard twice.
+        if self._take_by is not None and (not self._key or now >= self._take_by):
+            self._take_by = None
+            self._hold("relay", True)
         if self._working:
             jacks.drive(now)
             if jacks.in_use() or self._job or self._held_at is not None or self._key:
@@ -164,8 +173,12 @@ class ChipPort(port.Port):
             elif step[0] == port.REVERSE:
                 self._jacks.set("reverse", True)
             elif step[0] == port.BELL:
+                if self._jacks.phone_lifted():  # the command has crossed the ring trip
+                    return
                 self._jacks.ring_phone(step[1], self._now)
                 yield from send.wait(step[2])
+                while self._jacks.is_set("reverse"):  # two edges close together would look like an answer
+                    yield
                 self._jacks.ring_phone(0, self._now)
             else:
                 self._deaf = True  # the hybrid never cancels all of our own signal
@@ -198,6 +211,8 @@ class ChipPort(port.Port):
 
     def _receive(self, status: int) -> None:
         chip = self._chip
+        if status == _NO_STATUS:
+            raise ChipFault(NO_CHIP)
         if self._mode == port.KEYS:
             key = bool(status & chip.DTMF_PRESENT)
             if key and not self._key:

@@ -67,10 +67,10 @@ class InlineLine(SlicLine):
         return line.GAVE_WAY
 
     def _take_over(self) -> "Script":
-        self._handset.bridge(self._now)
         self._port.take_phone()
         until = self._now + _TAKE_OVER_MS
         while not self._on_slic:
+            self._handset.bridge(self._now)
             if self._now >= until:
                 self._log.warning("the phone did not appear on the SLIC; check the SLIC and the bypass relay")
                 return line.LINE_FAULT

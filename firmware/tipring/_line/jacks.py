@@ -24,6 +24,9 @@ class _Debounced:
         self._on_ms = on_ms
         self._since: int | None = None
 
+    def is_changing(self) -> bool:
+        return self._since is not None
+
     def sample(self, active: bool, now: int) -> bool:
         """Say whether `on` has changed."""
         if active == self.on:
@@ -92,16 +95,19 @@ class Jacks:
         self.set("monitor", not ours and not self._ring.ringing)
         self.set("led_line", self.is_set("hook") or self._hook.on or self._bell_hz > 0)
         if self._bell_hz:
-            self.set("reverse", (now - self._bell_at) * self._bell_hz // 500 % 2 == 0)
+            # An edge disturbs SHK, so one that came now could hide a lifted handset for the whole ring.
+            if not self._hook.is_changing():
+                self.set("reverse", (now - self._bell_at) * self._bell_hz // 500 % 2 == 1)
         elif now - self._bell_at >= _PARK_MS:
             self.set("ring_mode", False)
 
     def ring_phone(self, hz: int, now: int) -> None:
         """0 stops."""
+        if self._bell_hz:
+            self.set("reverse", False)
         if hz or self._bell_hz:
             self._bell_hz, self._bell_at = min(hz, _MAX_RING_HZ), now
             self.set("ring_mode", True)
-        self.set("reverse", False)
 
     def make_safe(self) -> None:
         """On-hook, not ringing, bypass closed."""

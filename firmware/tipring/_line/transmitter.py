@@ -10,6 +10,7 @@ if TYPE_CHECKING:
 
     Job = Iterator[None]
 
+NO_CHIP = "no CMX865A answers on SPI; check that the board is seated and powered"
 _PAUSE_MS = 1000
 _STALL_MS = 100  # for the chip to take an octet or a word
 _TEST_OCTETS = b"\x93\x55\xaa\x6d"
@@ -40,10 +41,9 @@ class Transmitter:
         if seizure_bits:
             chip.send_seizure(modem)
             yield from self.wait(seizure_bits * 5 // 6)
-        chip.send_marks(modem)
+        chip.send_octets(modem)
         yield from self.wait(mark_bits * 5 // 6)
         if octets:
-            chip.send_octets(modem)
             for at, octet in enumerate(octets):
                 if at:
                     yield from self._wait_for(chip.TX_READY)
@@ -79,8 +79,8 @@ class Transmitter:
             chip.write(octet)
             yield from self.wait(3 * chip.CHARACTER_MS)
             if not chip.status() & chip.RX_READY or chip.read() != octet:
-                raise ChipFault("no CMX865A answers on SPI; check that the board is seated and powered")
-        chip.send_nothing()
+                raise ChipFault(NO_CHIP)
+        chip.send_silence()  # PROGRAM_READY is not known to rise while both modes are off
         chip.hear_nothing()
         chip.start()
         pairs = [(dial_hz, _TONE_VRMS), (busy_hz, _TONE_VRMS), ((), 0.0), (_ALERT_HZ, _ALERT_VRMS)]
@@ -88,6 +88,7 @@ class Transmitter:
             yield from self._wait_for(chip.PROGRAM_READY)
             chip.program(word)
         yield from self._wait_for(chip.PROGRAM_READY)
+        chip.send_nothing()
 
     def _wait_for(self, flag: int) -> "Job":
         until = self._now() + _STALL_MS

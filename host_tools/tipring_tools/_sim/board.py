@@ -11,7 +11,9 @@ _MONITOR = 0.5
 _GLITCH_MS = 10  # of the ring detector, at a reversal or an edge of the phone's loop
 _DEAD_MAN_MS = 470
 _RELAY_MS = 6  # during which neither pair of contacts is closed
-_SHK_GLITCH_MS = 6
+_SLIC_SETTLE_MS = 36  # from then until it passes audio; assumed, since no datasheet gives it
+_SHK_GLITCH_MS = 10  # at each edge of F/R, in either state of the hook: all that the debounce time allows
+_PARK_MS = 10
 _RING_EDGE_MS = (18, 28)  # 20 to 25 Hz
 
 
@@ -68,8 +70,9 @@ class HatModel(ClickModel):
         self.on_slic = False
         self.has_slic = True
         self.ring_edges: list[int] = []  # the last few of F/R
+        self.unparked = 0  # how often RM fell before F/R had come to rest
         self._now = 0
-        self._beat = self._reverse = self._loop = False
+        self._beat = self._reverse = self._ring_mode = self._loop = False
         self._alive_until = self._relay_at = 0
 
     def gated(self, name: str) -> bool:
@@ -102,7 +105,7 @@ class HatModel(ClickModel):
             phone.ringing, phone.reversed, phone.down = line.ringing, line.reversed, line.down
 
         heard = mix(line.down, scale(sent, _ECHO)) if hook else None
-        if fed:
+        if fed and now - self._relay_at >= _SLIC_SETTLE_MS:
             heard = mix(heard, mix(phone.up, scale(sent, _ECHO)))
         if self.gated("monitor"):
             heard = mix(heard, scale(mix(line.down, line.up), _MONITOR))
@@ -118,8 +121,11 @@ class HatModel(ClickModel):
             self._reverse, self.ring_edges = not self._reverse, [*self.ring_edges[-7:], now]
         edges, (low, high) = [-2000, -1000, *self.ring_edges], _RING_EDGE_MS
         swinging = low <= edges[-1] - edges[-2] <= high and now - edges[-1] <= high
+        if self._ring_mode and not self.pin("ring_mode"):
+            self.unparked += self._reverse or now - edges[-1] <= _PARK_MS
+        self._ring_mode = self.pin("ring_mode")
         phone = self.phone
         phone.ringing = fed and swinging and self.gated("ring_mode")
         phone.reversed = fed and self._reverse and not self.gated("ring_mode")
         phone.down = sent if fed else None
-        self._drive("off_hook", (fed and phone.closed) or now - edges[-1] < _SHK_GLITCH_MS)
+        self._drive("off_hook", (fed and phone.closed) != (now - edges[-1] < _SHK_GLITCH_MS))

@@ -93,7 +93,8 @@ class Cmx865aModel:
         elif register == 0xE0:
             self._set_control(word)
         elif register == 0xE3:
-            self._holding, self._underflow, self._written = word, False, True
+            if self._tx_settled:  # the worst case: a change of mode takes 150 us, and empties the USART
+                self._holding, self._underflow, self._written = word, False, True
         elif register == 0xE8:
             self._program(word)
         elif self._words is not None:
@@ -104,7 +105,7 @@ class Cmx865aModel:
 
     def transmit(self, now: int) -> Audio:
         """The next step's audio; follow it with `receive`."""
-        self._now, self._program_busy = now, False
+        self._now, self._program_busy, self._tx_settled = now, False, True
         mode, gain_db = self._tx_mode >> 12, _gain_db(self._tx_mode)
         self._sent: Audio = None
         if self._modulator:
@@ -173,7 +174,7 @@ class Cmx865aModel:
         self._tx_mode: int = word
         self._holding = None
         self._shifter: list[int] = []
-        self._underflow = self._written = self._alternate = False
+        self._underflow = self._written = self._alternate = self._tx_settled = False
 
     def _next_bit(self) -> int:
         if self._tx_mode & 0x1F == 0x18:
@@ -218,7 +219,9 @@ class Cmx865aModel:
     def _status(self) -> int:
         if not self._is_running():
             return 0
-        status = (not self._program_busy) << 13 | self._energy.on << 10
+        # Reset clears the programming flag, and it has been seen set only while some mode was on.
+        awake = bool((self._tx_mode | self._rx_mode) >> 12)
+        status = (awake and not self._program_busy) << 13 | self._energy.on << 10
         if self._modulator:
             ready = self._holding is None and (self._written or self._ready_before_write)
             status |= ready << 12 | self._underflow << 11

@@ -1,0 +1,106 @@
+"""Where a real chip, SLIC or library may be less kind than its usual behaviour."""
+
+import os
+import subprocess
+import sys
+
+import pytest
+
+from tests.rig import installation, logged, submit
+from tipring._line import port
+from tipring._modem import dtmf
+from tipring_tools._sim.audio import steps_of
+from tipring_tools._sim.world import MOBILE, PHONE
+
+
+def ring(world):
+    """Up to the first ring that follows the caller ID."""
+    world.phone.answers_calls = False
+    world.smsc.send(MOBILE, PHONE, "Hello")
+    assert world.run(20, lambda: world.phone.callers and world.phone.pair.ringing)
+
+
+def test_ringing_trips_although_shk_drops_at_each_edge(tmp_path):
+    world = installation(tmp_path, "phone", gateway={"country": "DE"}, line={"caller_id_alert": "tone"})
+    ring(world)
+    world.phone.lift()
+    assert world.run(0.06, lambda: not world.board.pin("ring_mode"))
+
+
+def test_a_command_that_crosses_the_ring_trip_does_not_ring_a_lifted_phone(tmp_path):
+    world = installation(tmp_path, "phone")
+    wire = world.gateway.lines["line"]._port
+    world.powered = False
+    world.each_step.append(wire.poll)
+    world.phone.lift()
+    world.run(0.5)
+    wire.perform([(port.BELL, 25, 1000)])
+    assert not world.run(0.5, lambda: world.board.pin("ring_mode"))
+
+
+def test_the_slic_is_parked_before_it_leaves_ring_mode_to_give_way(tmp_path):
+    world = installation(tmp_path, "inline", gateway={"country": "US"}, line={"caller_id_alert": "tone"})
+    ring(world)
+    assert world.run(0.1, lambda: world.board.pin("reverse")) and not world.run(0.004)
+    world.gateway.lines["line"].abort()
+    world.run(0.03)
+    assert world.board.is_safe() and not world.board.unparked
+
+
+def test_a_reversal_lasts_until_the_ringing(tmp_path):
+    world = installation(tmp_path, "phone")
+    world.phone.answers_calls = False
+    world.smsc.send(MOBILE, PHONE, "Hello")
+    assert world.run(5, lambda: world.phone.callers)
+    assert world.run(1, lambda: not world.phone.pair.reversed) and world.board.pin("ring_mode")
+
+
+@pytest.mark.parametrize("on_ms, off_ms", [(70, 70), (100, 100), (150, 80)])
+def test_taking_the_phone_over_neither_doubles_nor_drops_a_key(tmp_path, on_ms, off_ms):
+    world = installation(tmp_path, "inline")
+    phone = world.phone
+    phone.dial = lambda keys: phone.play(steps_of(dtmf.generate(keys, -8, on_ms, off_ms)))
+    phone.send_number = "170940030"
+    submit(world, seconds=10)
+    assert world.smsc.submitted[0].sender == "4416329600013"
+
+
+@pytest.mark.parametrize("kind", ["exchange", "phone"])
+def test_a_data_line_that_sticks_high_is_a_fault_and_no_flood(tmp_path, kind):
+    world = installation(tmp_path, kind)
+    world.premises.header.chip = lambda out: b"\xff" * len(out)
+    world.run(12)
+    assert len(logged(world, "no CMX865A answers on SPI")) == 1 and world.board.is_safe()
+    assert "octets lost" not in world.log.counters
+
+
+def test_a_hold_that_call_control_forgets_is_released(tmp_path):
+    world = installation(tmp_path)
+    world.gateway.lines["line"]._port.hook(True)
+    world.clock.now += 199_000
+    assert not world.run(0.5, world.board.is_safe)
+    assert world.run(1, world.board.is_safe) and logged(world, "held for too long")
+
+
+def test_lgpio_needs_no_writable_working_folder(tmp_path):
+    """Importing it makes a pipe there. Not even root can do that in /proc."""
+    (tmp_path / "RPi").mkdir()
+    (tmp_path / "RPi" / "GPIO.py").write_text(
+        "import os\n"
+        "os.mkfifo('.lgd-nfy0')\n"
+        "from tipring_tools._sim.pi import Header\n"
+        "__getattr__ = Header().modules()['RPi.GPIO'].__getattribute__\n"
+    )
+    program = (
+        "import os; from tipring_drivers._raspberry_pi import GpioPin; "
+        "print(GpioPin(4, False, False, 'up').get(), os.getcwd())"
+    )
+    path = os.pathsep.join([str(tmp_path), *sys.path])
+    run = subprocess.run(
+        [sys.executable, "-c", program],
+        cwd="/proc" if os.path.isdir("/proc") else "/",
+        env=os.environ | {"PYTHONPATH": path},
+        capture_output=True,
+        text=True,
+    )
+    assert run.stdout.split() in (["True", "/proc"], ["True", "/"]), run.stderr
