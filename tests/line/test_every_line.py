@@ -3,7 +3,7 @@
 import pytest
 
 from tests.rig import KINDS, deliver, installation, logged, settle, submit
-from tipring._linux import profiles
+from tipring._linux import platform, profiles
 from tipring_drivers._bus import BusError
 from tipring_tools._sim.cmx865a import Cmx865aModel
 from tipring_tools._sim.world import MOBILE, PHONE
@@ -210,6 +210,19 @@ def test_spi_that_is_off_and_a_pin_in_use_say_what_to_do(tmp_path):
         world.start()
     world.premises.header.lgpio = False  # the old library claims nothing
     submit(world.start())
+
+
+def test_the_board_is_found_from_its_id_eeprom(tmp_path, monkeypatch):
+    product = tmp_path / "product"
+    monkeypatch.setattr(platform, "HAT_PRODUCT", product)
+    line = [{"name": "line", "kind": "phone"}]
+    with pytest.raises(BusError, match="no HAT with an ID EEPROM.*set board"):
+        installation(tmp_path, line=line)
+    product.write_bytes(b"Sense HAT\0")
+    with pytest.raises(BusError, match='calls itself "Sense HAT".*set board'):
+        installation(tmp_path, line=line)
+    product.write_bytes(b"tipring line HAT\0")
+    submit(installation(tmp_path, line=line))
 
 
 def test_the_lights_follow_upstream_and_call(tmp_path):

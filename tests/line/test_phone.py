@@ -134,6 +134,17 @@ def test_glare_gives_the_phone_dial_tone(tmp_path, delay):
     assert world.run(20, lambda: world.phone.inbox), "a call from the phone retries at once"
 
 
+def test_a_person_who_answers_gets_dial_tone(tmp_path):
+    world = installation(tmp_path, "phone")
+    ringing(world, 2.2)
+    world.phone.lift()
+    assert not world.run(2.4, lambda: world.phone.pair.down)
+    assert world.run(0.3, lambda: world.phone.pair.down)
+    world.phone.tape = []
+    world.run(0.2)
+    assert strength(world.phone.tape, 350) > 0.4 and strength(world.phone.tape, 440) > 0.4
+
+
 @pytest.mark.parametrize("kind", ["phone", "inline"])
 def test_the_lamp_follows_voicemail_indications(tmp_path, kind):
     world = installation(tmp_path, kind)

@@ -81,6 +81,7 @@ class BoardTest:
         self._wait(chip.POWER_UP_MS)
         chip.start(loopback=True)
         chip.send_octets(chip.V23)
+        self._wait(chip.CHARACTER_MS)
         chip.write(0x55)
         self._wait(3 * chip.CHARACTER_MS)
         status = chip.status()
