@@ -9,8 +9,10 @@ import pytest
 from click.testing import CliRunner
 
 from tests.peers import ROOT, missing, program, tipring
+from tests.unit.bench import without_posix
 from tipring_tools._cli.demo import command
 from tipring_tools._sim.smsc import SmscCore
+from tipring_tools._sim.world import write_settings
 
 
 @pytest.mark.parametrize(("kind", "country"), [("exchange", "GB"), ("phone", "es"), ("inline", "US")])
@@ -31,6 +33,14 @@ def test_every_command_has_help_and_stands_in_the_manual():
     listed = re.findall(r"^  (\w+)  ", tipring("--help").stdout.split("Commands:")[1], re.M)
     manual = (ROOT / "docs/commands.md").read_text()
     assert len(listed) > 10 and [name for name in listed if f"`tipring {name}" not in manual] == []
+
+
+def test_on_windows_each_command_works_or_says_why_not(tmp_path):
+    assert (
+        without_posix("--help").returncode == without_posix("check", write_settings(tmp_path)).returncode == 0
+    )
+    run = without_posix("demo", "--line", "phone")
+    assert (run.returncode, run.stderr.count("\n")) == (1, 1) and "needs Linux" in run.stderr
 
 
 def wheel(folder):

@@ -1,6 +1,5 @@
 """The folder that holds the messages: private, and written by one process at a time."""
 
-import fcntl
 import os
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -14,6 +13,8 @@ class InUse(Exception):
 
 
 def sync(path: Path) -> None:
+    if os.name != "posix":  # Windows cannot open a folder
+        return
     handle = os.open(path, os.O_RDONLY)
     try:
         os.fsync(handle)
@@ -34,6 +35,8 @@ def create_file(path: Path) -> None:
 @contextmanager
 def locked(folder: Path) -> Iterator[None]:
     """The lock is on the folder itself: it needs no writing, and ends with the process."""
+    import fcntl  # here, since `check` and `flash` import this module on Windows too
+
     try:
         folder.mkdir(0o700, parents=True, exist_ok=True)
         handle = os.open(folder, os.O_RDONLY)

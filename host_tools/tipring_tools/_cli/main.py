@@ -2,6 +2,7 @@
 
 import importlib
 import os
+import signal
 import sys
 
 import click
@@ -11,6 +12,15 @@ from tipring._log import printable
 
 _COMMANDS: tuple[str, ...] = ("demo", "check", "run", "send", "contacts", "status", "selftest", "decode")
 _COMMANDS += ("flash", "install", "bundle", "update", "backup", "restore", "logs")
+_NEED_UNIX = ("demo", "run", "send", "contacts", "status", "selftest", "install")
+
+
+def _absent(name: str) -> click.Command:
+    def refuse(words: tuple[str, ...]) -> None:
+        raise click.ClickException(f"{name} needs Linux or macOS; run it on the unit, or under WSL")
+
+    words = click.Argument(["words"], nargs=-1)
+    return click.Command(name, {"ignore_unknown_options": True}, refuse, [words], "Not on Windows.")
 
 
 class _Commands(click.Group):
@@ -22,6 +32,8 @@ class _Commands(click.Group):
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
         if cmd_name not in _COMMANDS:
             return None
+        if cmd_name in _NEED_UNIX and not hasattr(signal, "SIGHUP"):
+            return _absent(cmd_name)
         command: click.Command = importlib.import_module(f"{__package__}.{cmd_name}").command
         return command
 

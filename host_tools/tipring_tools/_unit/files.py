@@ -7,14 +7,7 @@ from contextlib import contextmanager
 from pathlib import Path, PurePosixPath
 from typing import IO
 
-
-def sync(path: Path) -> None:
-    if os.name == "posix":  # Windows cannot open a folder
-        handle = os.open(path, os.O_RDONLY)
-        try:
-            os.fsync(handle)
-        finally:
-            os.close(handle)
+from tipring._linux.data_dir import sync as sync
 
 
 def sync_tree(folder: Path) -> None:
