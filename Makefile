@@ -3,7 +3,7 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 BENCH ?= receiver smpp_codec backlog memory reader calls call_length pages broadcast flash_memory
 
-.PHONY: demo test lint interop bench soak fuzz
+.PHONY: demo test lint interop boots bench soak fuzz
 
 demo: $(VENV)/.base
 	@$(BIN)/tipring demo
@@ -19,6 +19,10 @@ lint: $(VENV)/.test $(VENV)/.lint
 interop: $(VENV)/.test
 	sh tests/interop/install.sh
 	$(BIN)/pytest -q tests/interop
+
+boots: $(VENV)/.test
+	sh tests/flash/debian_root.sh
+	$(BIN)/pytest -q tests/flash/long_boots.py
 
 bench: $(VENV)/.test
 	@status=0; for name in $(BENCH); do \
