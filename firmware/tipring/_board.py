@@ -3,6 +3,7 @@
 from tipring_drivers._cmx865a import Cmx865a
 
 from ._line.chip_port import ChipPort
+from ._line.jacks import Jacks
 from ._settings import Board, Country, LineSettings
 
 TYPE_CHECKING = False
@@ -52,4 +53,5 @@ def open_port(
     except OSError:
         spi.close()
         raise
-    return ChipPort(Cmx865a(spi, line.attenuation_db), pins, line.kind, country)
+    jacks = Jacks(pins, has_phone=line.kind != "exchange")
+    return ChipPort(Cmx865a(spi, line.attenuation_db), jacks, line.kind, country)

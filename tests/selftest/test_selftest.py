@@ -4,7 +4,7 @@ import pytest
 
 from tests.live.gateway import Running, serving
 from tests.peers import tipring
-from tests.rig import KINDS, installation
+from tests.rig import KINDS, NEIGHBOUR, installation
 from tipring_tools._selftest.unit import check_board
 from tipring_tools._sim.audio import STEP_MS, scale
 from tipring_tools._sim.smsc import Smsc
@@ -51,6 +51,15 @@ def test_a_person_completes_the_tests_of_the_phone(tmp_path):
 
     results = selftest(world, lambda words: phone.do(answer()) if "Lift" in words else phone.hang_up())
     assert [results[name].verdict for name in ("phone ring and loop", "phone level")] == ["pass", "pass"]
+
+
+@pytest.mark.parametrize(("method", "verdict"), [("etsi", "pass"), ("dtmf", "fail")])
+def test_a_person_who_calls_tests_ringing_and_caller_id(tmp_path, method, verdict):
+    world = installation(tmp_path, start=False)
+    world.exchange.method, caller = method, world.add_phone(NEIGHBOUR)
+    results = selftest(world, lambda _: caller.do(caller.voice_call("1709400", 7000)))
+    assert (results["ring"].verdict, results["caller ID"].verdict) == ("pass", verdict), results
+    assert (NEIGHBOUR if verdict == "pass" else "on-hook") in results["caller ID"].detail
 
 
 @pytest.mark.parametrize(

@@ -9,7 +9,6 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Sequence
 
-    from tipring_drivers._bus import Pin
     from tipring_drivers._cmx865a import Cmx865a
 
     from .._settings import Country
@@ -26,10 +25,10 @@ MAX_HOLD_MS = 200_000  # longer than any call: it acts only if call control has 
 
 
 class ChipPort(port.Port):
-    def __init__(self, chip: "Cmx865a", pins: "dict[str, Pin]", kind: str, country: "Country") -> None:
+    def __init__(self, chip: "Cmx865a", jacks: Jacks, kind: str, country: "Country") -> None:
         """`kind` is the line's. On a `phone` line the phone stays joined to us for as long as all is well."""
         self._chip = chip
-        self._jacks = Jacks(pins, has_phone=kind != "exchange")
+        self._jacks = jacks
         self._keeps_phone = kind == "phone"
         self._country = country
         self._now = 0

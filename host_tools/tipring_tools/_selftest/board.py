@@ -3,8 +3,12 @@
 from collections.abc import Callable, Iterator
 
 from tipring._line import port
+from tipring._line.caller import MODES, CallerIdReader
+from tipring._line.chip_port import ChipPort
 from tipring._line.jacks import Jacks
+from tipring._line.port_line import RING_GAP_MS
 from tipring._line.transmitter import ChipFault, Transmitter
+from tipring._log import Log
 from tipring._settings import Country, LineSettings
 from tipring_drivers._cmx865a import Cmx865a
 
@@ -16,6 +20,10 @@ _TONE_THRESHOLD_DBM = -37  # of the chip's call-progress detector, at full gain
 _ATTENUATIONS = (10.5, 9.0, 7.5, 6.0, 4.5, 3.0, 1.5)
 _WEAK_DB = 4.5  # less margin than this over the threshold fails
 _NEEDS_A_PERSON = "needs a person: add --ask"
+_NO_CALLER_ID = (
+    "none was heard, so no phone can send: check that the exchange sends it, the line's caller_id, "
+    "and that the board passes audio while on-hook"
+)
 _WIRING = "check the pin's number and polarity in the board file"
 
 
@@ -113,12 +121,32 @@ class BoardTest:
             yield self._result("ring", False, "", f"the line seems to ring; if it does not, {_WIRING}")
         else:  # only a line that is idle may be taken
             yield from self._dial_tone()
-            rang = self._person("Call the unit's line from another phone, and let it ring once.", port.RING)
-            good = "ringing is detected" if rang else f"the detector is at rest; ringing {_NEEDS_A_PERSON}"
-            yield self._result("ring", rang is not False, good, "no ringing was detected: check the detector")
-            self._wait(
-                _PERSON_MS if rang else 0, lambda: not self._wait(6000, lambda: self._inputs[port.RING])
-            )
+            yield from self._incoming_call()
+
+    def _incoming_call(self) -> Iterator[Result]:
+        """Heard through the gateway's own port, so that it shows what the gateway would get."""
+        if self._ask is None:
+            yield self._result("ring", True, f"the detector is at rest; ringing {_NEEDS_A_PERSON}")
+            return
+        wire = ChipPort(self._chip, self._jacks, self._line.kind, self._country)
+        wire.listen(MODES[self._line.caller_id])
+        reader = CallerIdReader(Log(lambda *_: None), self._line.name)
+        rang, caller, give_up = False, None, self._now + 2 * _PERSON_MS
+        end = self._now + _PERSON_MS
+        while self._now < min(end, give_up):
+            self._now = self._tick()
+            for at, kind, value in wire.poll(self._now):
+                if kind == port.UP:
+                    self._ask("Call the unit's line from another phone, and hang up after two rings.")
+                elif kind == port.RING:
+                    rang, end = True, at + RING_GAP_MS
+                else:
+                    caller = reader.hear(at, kind, value) or caller
+        yield self._result("ring", rang, "ringing is detected", "no ringing was detected: check the detector")
+        if rang and self._line.kind == "exchange":
+            number = caller.number if caller else ""
+            cause = "the number was withheld: let the phone show it" if caller else _NO_CALLER_ID
+            yield self._result("caller ID", bool(number), f"the call came from {number}", cause)
 
     def _dial_tone(self) -> Iterator[Result]:
         before = self._hears_tone(0, 300)
