@@ -1,6 +1,9 @@
 import resource
+import shutil
 import signal
 import sqlite3
+import subprocess
+import sys
 from contextlib import closing, contextmanager
 
 import pytest
@@ -8,7 +11,7 @@ import pytest
 from tests.centre.bench import MOBILE, PHONE, Bench, submit
 from tipring._centre.message import Message
 from tipring._centre.store import StoreError, StoreUnusable
-from tipring._linux import sqlite_schema
+from tipring._linux import salvage, sqlite_schema
 from tipring._linux.sqlite_store import SqliteStore
 from tipring._log import Log
 from tipring._sms import causes
@@ -88,6 +91,61 @@ def test_a_corrupt_database_is_set_aside_untouched_and_what_is_left_is_read(tmp_
     assert (tmp_path / "messages.db.corrupt-1").read_bytes() == b"an earlier one"
     assert len(logged) == 1 and "kept as messages.db.corrupt-2" in logged[0]
     store.commit([Message(id=999)], {})
+
+
+def corrupt_store(folder):
+    store, logged = filled(folder)
+    store.path.write_bytes(damage_a_page(store.path.read_bytes()))
+    return SqliteStore(folder, Log(lambda _, source, text: logged.append(text))), logged
+
+
+def try_often(store):
+    for _ in range(5):
+        with pytest.raises(StoreError):
+            store.queues()
+
+
+def test_a_salvage_that_keeps_failing_keeps_one_copy_and_says_so_once(tmp_path, monkeypatch):
+    store, logged = corrupt_store(tmp_path)
+    with monkeypatch.context() as patch:
+        patch.setattr(salvage, "begin", lambda path: path / "no folder")
+        try_often(store)
+    assert [path.name for path in tmp_path.glob("*.corrupt-?")] == ["messages.db.corrupt-1"]
+    assert len(logged) == 1
+
+
+def test_a_salvage_waits_for_room_and_writes_nothing_until_then(tmp_path, monkeypatch):
+    store, logged = corrupt_store(tmp_path)
+    usage = shutil.disk_usage(tmp_path)._replace(free=store.path.stat().st_size)
+    with monkeypatch.context() as patch:
+        patch.setattr(shutil, "disk_usage", lambda _: usage)
+        try_often(store)
+    assert [path.name for path in tmp_path.iterdir()] == ["messages.db"] and "MB" in logged[0]
+    with pytest.raises(StoreError):
+        store.queues()
+    assert store.queues()["q"] >= 380
+
+
+def test_nothing_is_committed_to_a_file_that_is_known_to_be_corrupt(tmp_path, monkeypatch):
+    store, _ = filled(tmp_path)
+    store.path.write_bytes(store.path.read_bytes().replace(b'{"id":200,', b"\xff" * 10))
+    monkeypatch.setattr(salvage, "begin", lambda path: path / "no folder")
+    for use in (lambda: store.get(200), lambda: store.commit([Message(id=999)], {})):
+        with pytest.raises(StoreError):
+            use()
+
+
+def test_a_salvage_cut_short_leaves_no_copy_behind_for_good(tmp_path):
+    store, _ = corrupt_store(tmp_path)
+    cut = "import os, sys, pathlib; from tipring._linux import salvage; "
+    cut += "batches = salvage.read(pathlib.Path(sys.argv[1])); next(batches); os._exit(0)"
+    subprocess.run([sys.executable, "-c", cut, store.path], check=True)
+    with pytest.raises(StoreError):
+        store.queues()
+    assert {path.name.removesuffix("-wal") for path in tmp_path.iterdir()} == {
+        "messages.db",
+        "messages.db.corrupt-1",
+    }
 
 
 def test_a_newer_schema_is_refused_and_left_alone(tmp_path):

@@ -1,11 +1,11 @@
 """Setting a corrupt database aside, and reading what is left of it. Each step may be cut short and redone."""
 
+import errno
 import filecmp
 import itertools
 import os
 import shutil
 import sqlite3
-import tempfile
 from collections.abc import Iterator
 from contextlib import closing
 from pathlib import Path
@@ -14,6 +14,7 @@ from .._centre.message import Message, loads
 from .data_dir import create_file, sync
 
 _BATCH = 500
+_ENDINGS = ("", "-wal")
 _MAX_STRIDE = 2**24  # ids to leap, in search of a page that can be read
 
 
@@ -21,9 +22,17 @@ def _beside(path: Path, ending: str) -> Path:
     return path.with_name(path.name + ending)
 
 
+def _size(path: Path) -> int:
+    return path.stat().st_size if path.exists() else 0
+
+
+def _same(one: Path, other: Path) -> bool:
+    return _size(one) == _size(other) and (not _size(one) or filecmp.cmp(one, other, shallow=False))
+
+
 def _copy(source: Path, target: Path) -> None:
-    for ending in ("", "-wal"):
-        if _beside(source, ending).exists():
+    for ending in _ENDINGS:
+        if _size(_beside(source, ending)):
             create_file(_beside(target, ending))
             shutil.copyfile(_beside(source, ending), _beside(target, ending))
             sync(_beside(target, ending))
@@ -38,10 +47,12 @@ def set_aside(path: Path) -> Path:
     """Copy the file and its log to a name that is free, unless an earlier attempt has done so."""
     for number in itertools.count(1):
         kept = _beside(path, f".corrupt-{number}")
-        if not kept.exists() or (
-            not _beside(path, "-wal").exists() and filecmp.cmp(path, kept, shallow=False)
-        ):
+        if not kept.exists() or all(_same(_beside(path, end), _beside(kept, end)) for end in _ENDINGS):
             break
+    # The scratch copy and the replacement need room too. Finding that out by trying would wear the card.
+    needed = (2 if kept.exists() else 3) * sum(_size(_beside(path, end)) for end in _ENDINGS)
+    if shutil.disk_usage(path.parent).free < needed:
+        raise OSError(errno.ENOSPC, f"that needs {needed // 2**20 + 1} MB of free space")
     try:
         if not kept.exists():
             _copy(path, kept)
@@ -73,9 +84,11 @@ def finish(path: Path) -> None:
 
 def read(kept: Path) -> Iterator[tuple[list[Message], dict[str, str]]]:
     """Batches of messages and values. SQLite writes to what it opens, so it is given a copy."""
-    with tempfile.TemporaryDirectory(dir=kept.parent) as scratch:
-        _copy(kept, Path(scratch) / "copy")
-        with closing(sqlite3.connect(Path(scratch) / "copy")) as database:
+    scratch = kept.with_name("salvage.tmp")  # one name, so that what a power cut leaves is found again
+    _remove(scratch)
+    try:
+        _copy(kept, scratch)
+        with closing(sqlite3.connect(scratch)) as database:
             try:
                 database.execute("PRAGMA writable_schema = ON")  # reads a file that has been cut short
                 yield [], dict(database.execute("SELECT name, value FROM value"))
@@ -84,6 +97,8 @@ def read(kept: Path) -> Iterator[tuple[list[Message], dict[str, str]]]:
             messages = _messages(database)
             while batch := list(itertools.islice(messages, _BATCH)):
                 yield batch, {}
+    finally:
+        _remove(scratch)
 
 
 def _messages(database: sqlite3.Connection) -> Iterator[Message]:

@@ -35,6 +35,7 @@ class SqliteStore(Store):
         self._read_only = read_only
         self._database: sqlite3.Connection | None = None
         self._checked = read_only
+        self._damage = ""  # of a file that could not be set aside yet; it is not used until then
 
     def commit(self, messages: Sequence[Message], values: dict[str, str], delete: Sequence[int] = ()) -> None:
         with self._using() as database:
@@ -100,6 +101,8 @@ class SqliteStore(Store):
             return self._database
         salvage.finish(self.path)
         create_file(self.path)
+        if self._damage:
+            raise _Damaged(self._damage)
         self._database = _connect(self.path, "rw")
         sqlite_schema.version(self._database, self.path)
         if not self._checked:
@@ -126,8 +129,11 @@ class SqliteStore(Store):
             os.rename(fresh, salvage.ready(self.path))
             salvage.finish(self.path)
         except (sqlite3.Error, OSError) as error:
-            self._log.error(f"{self.path} is corrupt ({damage}) and cannot be set aside: {error}")
+            if not self._damage:
+                self._log.error(f"{self.path} is corrupt ({damage}) and cannot be set aside: {error}")
+            self._damage = damage
             return
+        self._damage = ""
         self._log.count("stores set aside")
         self._log.error(
             f"{self.path} was corrupt ({damage}); it is kept as {kept.name}, "
