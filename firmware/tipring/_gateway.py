@@ -26,6 +26,7 @@ if TYPE_CHECKING:
     from ._line.line import Switchboard
     from ._upstream.stream import Stream
 
+_CENTRE = "the centre"
 _LIGHTS_MS = 500
 _PAUSE_MS = 5000  # for a part that has raised an error of ours
 
@@ -84,7 +85,7 @@ class Gateway:
                 upstream.close()
                 self.upstreams[name] = self._open_upstream(upstream.settings)
         if not self._stopping:
-            self.guard("the centre", self.centre.poll, now)
+            self.guard(_CENTRE, self.centre.poll, now)
         if now >= self._lights_at:
             self._lights_at = now + _LIGHTS_MS
             ready = all(upstream.is_up() for upstream in self.upstreams.values())
@@ -108,6 +109,11 @@ class Gateway:
             self.log.error(f"internal error in {name}, please report it: {self._platform.describe(error)}")
             return False
         return True
+
+    def has_news(self, now: int) -> bool:
+        """Whether the next poll has work to do, so that the loop should not sleep before it."""
+        resting = self._stopping or now < self._paused.get(_CENTRE, now)
+        return not resting and self.centre.has_news()
 
     def in_call(self) -> bool:
         return any(line.is_active() for line in self.lines.values())
@@ -140,6 +146,7 @@ class Gateway:
         self._stopping = True
         for upstream in self.upstreams.values():
             upstream.stop(now)
+        self.centre.stop()
 
     def close(self) -> None:
         for line in self.lines.values():

@@ -11,9 +11,9 @@ def normalise(number: str, country: Country, ton: int = address.UNKNOWN) -> str:
     if len(digits) <= 6:  # a short code, whatever its sender claims
         return digits
     if digits.startswith(country.international_prefix):
-        return "+" + digits[len(country.international_prefix) :]
+        return _international(digits[len(country.international_prefix) :], country)
     if number != digits or (ton == address.INTERNATIONAL and digits[0] != "0"):
-        return "+" + digits
+        return _international(digits, country)
     trunk, code = country.trunk_prefix, country.calling_code
     # The order settles doubts: Italy's 393 1234567 is a national number, not +39 31234567.
     prefixes = [trunk, code]
@@ -24,6 +24,13 @@ def normalise(number: str, country: Country, ton: int = address.UNKNOWN) -> str:
             if prefix != code or len(digits) > 10:  # shorter, it may be a local number
                 return "+" + code + digits[len(prefix) :]
     return digits
+
+
+def _international(digits: str, country: Country) -> str:
+    """People copy the trunk prefix out of "+44 (0)9...", and some networks forgive that."""
+    if country.trunk_prefix == "0" and digits.startswith(country.calling_code + "0"):
+        digits = country.calling_code + digits[len(country.calling_code) + 1 :]
+    return "+" + digits
 
 
 def national(number: str, country: Country) -> str:

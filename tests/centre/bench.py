@@ -46,17 +46,23 @@ class Jack(lines.Line):
             return
         bench, (number, subaddress, session), self.placed = self.bench, self.placed, None
         bench.rung.append((now // 1000, number, subaddress))
-        outcome = bench.outcome(number)
+        outcome = lines.LINE_FAULT  # if the session raises
+        try:
+            outcome = self.talk(session, bench.outcome(number))
+        finally:
+            session.ended(outcome)
+
+    def talk(self, session, outcome):
+        bench = self.bench
         while outcome == lines.RELEASED and (octets := session.next_tpdu()):
             message = tpdu.decode(octets, from_phone=False, exact=True)
             fcs = bench.refuse(message)
             if fcs == "silence":
-                outcome = "T12 expired"
-                break
+                return "T12 expired"
             if fcs is None:
                 (bench.inbox if message.NAME == "DELIVER" else bench.reports).append(message)
             session.answered(fcs is None, tpdu.DeliverReport(fcs=fcs).encode())
-        session.ended(outcome)
+        return outcome
 
 
 class Bench:

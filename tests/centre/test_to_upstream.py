@@ -58,7 +58,7 @@ def test_one_recipients_trouble_keeps_its_order_and_holds_up_no_other(tmp_path):
     assert bench.run(60).sent() == ["other", "1", "2", "3", "4"]
 
 
-@pytest.mark.parametrize("prefixes, state", [([""], "delivered"), (["+33"], "failed")])
+@pytest.mark.parametrize("prefixes, state", [([""], "delivered"), (["+33"], "queued")])
 def test_queued_texts_follow_a_change_of_settings(tmp_path, prefixes, state):
     bench = Bench(tmp_path)
     message = bench.send(MOBILE, "Hello")

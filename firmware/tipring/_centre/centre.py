@@ -26,6 +26,8 @@ _LOOK_MS = 1000  # how often timers are checked when nothing happens
 _BUSY_LOOK_MS = 50  # while texts wait for an upstream that limits its rate
 _STORE_RETRY_MS = 5000
 _TIMERS_A_POLL = 16
+_KEEP_TIME_S = 3600  # the most running time that a power cut takes from a text that waits
+_KEEP_TIME_AT_STOP_S = 10
 
 
 class Centre(Inbox):
@@ -40,6 +42,7 @@ class Centre(Inbox):
         self._to_phone = ToPhone(self.ledger, self.lines)
         self._to_upstream = ToUpstream(self.ledger, self.upstreams)
         self.look_at = 0
+        self._starting = True
 
     def add_service(self, service: Service) -> None:
         """Before the first poll: what waits for a service that is not there fails."""
@@ -66,17 +69,39 @@ class Centre(Inbox):
             ledger.pay()
             self._run_timers()
             waiting = ledger.store.queues()
+            self._starting = self._starting and queues.ASIDE in waiting
+            if self._starting:  # nothing goes until all are back, so that their order holds
+                self._bring_back()
+                return
             if queues.SCHEDULE in waiting:
                 self._run_schedule()
             self._receipts.match_early()
-            self._to_upstream.poll(waiting)
+            flowing = self._to_upstream.poll(waiting)
             self._to_phone.poll(waiting)
-            flowing = any(u.is_up() for u in self.upstreams.values())
-            hurry = flowing and any(queue.startswith(queues.UP) for queue in waiting)
-            self.look_at = now + (_BUSY_LOOK_MS if hurry else _LOOK_MS)
+            if any(queue != queues.SCHEDULE for queue in waiting):
+                self._keep_time(_KEEP_TIME_S)
+            self.look_at = now + (_BUSY_LOOK_MS if flowing else _LOOK_MS)
         except StoreError as error:
             ledger.failed(error)
             self.look_at = now + _STORE_RETRY_MS
+
+    def stop(self) -> None:
+        """Store the running time, so that no wait begins again at the next start."""
+        try:
+            self.ledger.pay()
+            self._keep_time(_KEEP_TIME_AT_STOP_S)
+        except StoreError as error:
+            self.ledger.failed(error)
+
+    def _keep_time(self, unless_within_s: int) -> None:
+        if self.ledger.now() - self.ledger.saved_at >= unless_within_s:
+            self.ledger.save([])
+
+    def _bring_back(self) -> None:
+        messages = self.ledger.store.head(queues.ASIDE, _TIMERS_A_POLL)
+        for message in messages:
+            self.ledger.unhold(message)
+        self.ledger.save(messages)
 
     def _run_timers(self) -> None:
         ledger = self.ledger
@@ -86,9 +111,14 @@ class Centre(Inbox):
         if old:
             ledger.save([], delete=old)
         for stale in due:
-            message = None if stale.id in ledger.in_flight else ledger.store.get(stale.id)
-            if message and message.timer is not None and message.timer <= now:
-                ledger.save(self._time_out(message, now))
+            if stale.id not in ledger.in_flight:
+                self._run_timer(stale.id, now)
+
+    def _run_timer(self, message_id: int, now: int) -> None:
+        ledger = self.ledger
+        message = ledger.store.get(message_id)
+        if message and message.timer is not None and message.timer <= now:
+            ledger.handle(message_id, lambda: ledger.save(self._time_out(message, now)))
 
     def _time_out(self, message: Message, now: int) -> list[Message]:
         ledger = self.ledger
@@ -103,10 +133,10 @@ class Centre(Inbox):
 
     def _run_schedule(self) -> None:
         ledger = self.ledger
-        for message in ledger.store.head(queues.SCHEDULE, 1):
-            if message.rank <= ledger.clock.wall():
-                ledger.note(message, "is due")
-                ledger.save(self._intake.release(message))
+        first = ledger.store.head(queues.SCHEDULE, 1)
+        if first and first[0].rank <= ledger.clock.wall():
+            ledger.note(first[0], "is due")
+            ledger.handle(first[0].id, lambda: ledger.save(self._intake.release(first[0])))
 
     # From lines
 
@@ -248,9 +278,8 @@ class Centre(Inbox):
         """End a message's wait. For a text that has failed, queue a new one like it, and return that."""
         ledger, message = self.ledger, self._stored(message_id)
         if message.state == m.QUEUED and message.id not in ledger.in_flight:
-            first = (
-                ledger.store.head(message.queue, 1)[0] if message.mailbox else message
-            )  # which is in the way
+            in_line = message.queue.startswith(queues.PHONE)  # where the first is in the others' way
+            first = ledger.store.head(message.queue, 1)[0] if in_line else message
             first.retry_at = 0
             ledger.unhold(first)
             ledger.note(first, "is tried again on request")
@@ -258,6 +287,8 @@ class Centre(Inbox):
             return message
         if message.kind != m.TEXT or message.state not in (m.FAILED, m.EXPIRED, m.CANCELLED):
             raise Refusal(f"message {message.id} is not waiting and has not failed", causes.UNSPECIFIED)
+        if any("body" in piece for piece in message.pieces):
+            raise Refusal(f"message {message.id} was never whole; ask its sender for it", causes.UNSPECIFIED)
         envelope = Envelope(origin="command", sender=message.sender, recipient=message.recipient)
         envelope.mailbox, envelope.via, envelope.pid = message.mailbox, message.via, message.pid
         envelope.wants_receipt, envelope.once = True, f"retry {message.id}"

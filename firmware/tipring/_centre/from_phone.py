@@ -147,6 +147,9 @@ class FromPhone:
             raise Refusal(f"no text has TP-MR {command.mn}", causes.COMMAND_NOT_ACTIONED)
         message = found[0]
         changed = [message]
+        answered = command.ct == tpdu.ENQUIRE or command.srr
+        if answered and command.ct != tpdu.DELETE:  # which makes room
+            self._intake.check_room()
         if command.ct == tpdu.ENQUIRE:
             self._receipts.query(message)
         elif command.ct == tpdu.DELETE:
@@ -157,7 +160,7 @@ class FromPhone:
             for piece in message.pieces:
                 piece["srr"] = command.ct == tpdu.ENABLE_REPORT if piece["mr"] == command.mn else piece["srr"]
             message.wants_receipt = message.wants_receipt or command.ct == tpdu.ENABLE_REPORT
-        if command.ct == tpdu.ENQUIRE or command.srr:
+        if answered:
             changed.append(ledger.report(message, command.mn, asked=True))
         ledger.save(changed)
 

@@ -93,6 +93,12 @@ class Intake:
             [name for name, service in self._ledger.services.items() if service.claims(message)][:1]
         )
 
+    def check_room(self) -> None:
+        """Raises Refusal if the queue is full."""
+        limit = self._ledger.settings.gateway.queue_limit
+        if self._ledger.backlog() >= limit:
+            raise Refusal(f"the queue is full (queue_limit is {limit})", causes.SC_BUSY)
+
     def count_repeat(self, message: Message) -> None:
         self._ledger.log.count("repeats dropped")
         self._ledger.log.info(f"message {message.id} came again, and is acknowledged without being stored")
@@ -119,10 +125,11 @@ class Intake:
         if message and any(other["index"] == index for other in message.pieces):
             self.count_repeat(message)
             return message
-        message = message or self._open(envelope, reference)
-        if sum(len(p["body"]) for p in message.pieces) + len(piece["body"]) > 2 * MAX_CONTENT:
+        pieces = list(message.pieces if message else ()) + [piece]
+        if sum(len(p["body"]) for p in pieces) > 2 * MAX_CONTENT:
             raise Refusal(f"the message is longer than {MAX_CONTENT} octets", causes.UNSPECIFIED)
-        message.pieces = sorted(list(message.pieces) + [piece], key=lambda p: int(p["index"]))
+        message = message or self._open(envelope, reference)
+        message.pieces = sorted(pieces, key=lambda p: int(p["index"]))
         message.wants_receipt = message.wants_receipt or envelope.wants_receipt
         add_key(message, "print:" + piece["print"])
         if "mr" in piece:
@@ -169,8 +176,7 @@ class Intake:
 
     def _open(self, envelope: Envelope, reference: int | None) -> Message:
         ledger, limits = self._ledger, self._ledger.settings.gateway
-        if ledger.backlog() >= limits.queue_limit:
-            raise Refusal(f"the queue is full (queue_limit is {limits.queue_limit})", causes.SC_BUSY)
+        self.check_room()
         message = ledger.new()
         for field in ("origin", "sender", "recipient", "mailbox", "owner", "via", "pid", "priority"):
             setattr(message, field, getattr(envelope, field))

@@ -18,9 +18,14 @@ from .store import Store, StoreError
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable, Sequence
+    from typing import TypeVar
+
+    T = TypeVar("T")
 
 # The queues. A phone's is PHONE and its mailbox; an upstream's is UP and the upstreams that may serve it.
 PARTS, SCHEDULE, HELD, PHONE, UP = "parts", "schedule", "held", "phone:", "up:"
+ASIDE = "aside"  # what cannot go with these settings or this code; it is tried again at the next start
+_AFTER_ERROR_S = 3600  # or after this, since an error of ours may pass
 _MAX_JOURNEY = 24
 _OPEN_KEYS = ("concat:", "replace:", "held:", "id:", "ref:", "notice:")  # of no use once a message is final
 
@@ -39,6 +44,7 @@ class Ledger:
         self._owed: list[Callable[[], None]] = []
         self._epoch: int | None = None
         self._last_id = 0
+        self.saved_at = 0  # the running time that a restart would go on from
 
     def now(self) -> int:
         uptime = self.clock.ms() // 1000
@@ -46,7 +52,7 @@ class Ledger:
             running, last_id = (int(n) for n in (self.store.value("ledger") or "0 0").split())
             for newest in self.store.newest(1):  # in case the value was lost with a corrupt store
                 running, last_id = max(running, newest.saved), max(last_id, newest.id)
-            self._epoch, self._last_id = running - uptime, last_id
+            self._epoch, self._last_id, self.saved_at = running - uptime, last_id, running
         return self._epoch + uptime
 
     def new(self) -> Message:
@@ -66,7 +72,7 @@ class Ledger:
         values = values or {}
         values["ledger"] = f"{now} {self._last_id}"
         self.store.commit(messages, values, delete)
-        self.changed = True
+        self.changed, self.saved_at = True, now
         if self.trouble:
             self.trouble = ""
             self.log.info("the store works again")
@@ -81,6 +87,7 @@ class Ledger:
         """Record what has happened out there, now or as soon as the store works.
 
         Nothing is sent while a record is owed, so there are never more than were in flight.
+        A commit that reports failure may still stand, so `record` must be safe to repeat.
         """
         self._owed.append(record)
         try:
@@ -91,9 +98,13 @@ class Ledger:
     def settle_message(self, message_id: int, change: "Callable[[Message], list[Message]]") -> None:
         """End a message's flight. `change` gets it, unless it is final, and returns what to save."""
 
+        changed: list[Message] = []
+
         def record() -> None:
-            message = self.store.get(message_id)
-            changed = change(message) if message and message.state not in m.FINAL else []
+            # It is changed only once, or a part would be counted twice and the next one skipped.
+            message = None if changed else self.store.get(message_id)
+            if message and message.state not in m.FINAL:
+                changed.extend(self.handle(message_id, lambda: change(message)))
             if changed:
                 self.save(changed)
             self.in_flight.discard(message_id)
@@ -103,8 +114,34 @@ class Ledger:
 
     def pay(self) -> None:
         while self._owed:
-            self._owed[0]()
-            self._owed.pop(0)
+            record = self._owed.pop(0)
+            try:
+                record()
+            except StoreError:
+                self._owed.insert(0, record)
+                raise
+
+    def handle(self, message_id: int, work: "Callable[[], T]") -> "T":
+        """Work on a message. An error of ours is passed on, once the message is out of the others' way."""
+        try:
+            return work()
+        except StoreError:
+            raise
+        except Exception as error:
+            self.in_flight.discard(message_id)
+            message, why = self.store.get(message_id), "it caused an internal error"
+            if message and message.state == m.QUEUED:
+                self.save(self.set_aside(message, why, self.now() + _AFTER_ERROR_S))
+            elif message and message.state not in m.FINAL:
+                self.save(self.finish(message, m.FAILED, causes.ST_GAVE_UP, why))
+            raise error
+
+    def set_aside(self, message: Message, why: str, until: int) -> list[Message]:
+        """Return the messages to save. Unlike one that is held, it lets its party's later texts pass."""
+        changed = self.leave_queue(message)
+        message.queue, message.timer = ASIDE, min(until, message.expires)
+        self.note(message, f"steps aside: {why}")
+        return changed
 
     def note(self, message: Message, event: str) -> None:
         """Add to the journey; a long one keeps its start and its end."""
@@ -123,13 +160,17 @@ class Ledger:
         message.state = m.QUEUED
         message.queue, message.rank = self.lane(message), -message.priority
         message.timer = message.expires = self.now() + message.validity
+        phone = self.directory.subscriber(message.mailbox) if message.mailbox else None
+        if phone and self.directory.mailbox(phone) == message.mailbox:
+            message.usual = True
 
     def back_off(self, message: Message, rule: str) -> int:
         """Set the time of the next attempt by one of the [retry] rules; return the wait."""
-        message.failures = message.failures + 1 if message.failure == rule else 1
-        message.failure = rule
         waits: Sequence[int] = getattr(self.settings.retry, rule)
-        wait = waits[min(message.failures, len(waits)) - 1]
+        earlier = list(message.failures)
+        wait = waits[min(earlier.count(rule), len(waits) - 1)]
+        if earlier.count(rule) < len(waits):
+            message.failures = earlier + [rule]
         message.retry_at = self.now() + wait
         return wait
 
@@ -174,7 +215,7 @@ class Ledger:
         """The messages that tell services of an event. A service that is stuck cannot fill the queue."""
         notices = []
         for name, service in self.services.items():
-            if not service.follows(event, about):
+            if not self._follows(service, event, about):
                 continue
             crowded = self.backlog() >= self.settings.gateway.queue_limit // 2
             if crowded and self.store.find("notice:" + name, 1):
@@ -190,6 +231,17 @@ class Ledger:
             self.enqueue(notice)
             notices.append(notice)
         return notices
+
+    def _follows(self, service: Service, event: str, about: Message) -> bool:
+        """No text could be finished, nor even fail, if an error here were passed on."""
+        try:
+            return service.follows(event, about)
+        except StoreError:
+            raise
+        except Exception as error:
+            self.log.count("internal errors")
+            self.log.error(f"internal error in {service.name}, please report it: {type(error).__name__}")
+            return False
 
     def backlog(self) -> int:
         return sum(self.store.queues().values())

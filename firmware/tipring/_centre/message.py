@@ -35,6 +35,7 @@ class Message(Record):
     sender: str = ""
     recipient: str = ""
     mailbox: str = ""  # the subscriber and subaddress that it is for; empty if it goes upstream
+    usual: bool = False  # that subaddress was the subscriber's own, so it follows the settings
     owner: str = ""  # the mailbox that sent it, and gets its reports
     via: str = ""  # the service that it is for
     about: int = 0  # a notice tells its service of an event in the life of this message
@@ -65,8 +66,7 @@ class Message(Record):
     repeats: int = 0  # parts sent again for want of an answer: each may have arrived twice
     attempts: int = 0
     refusals: int = 0
-    failures: int = 0  # in a row and of one kind, which `failure` names
-    failure: str = ""
+    failures: "Sequence[str]" = ()  # the [retry] rule of each since the last success, as far as they count
     queried: bool = False
     outcome: str = ""
     status: int | None = None  # TP-ST, once final

@@ -3,6 +3,7 @@
 from .. import _numbers as numbers
 from .._line import line as lines
 from .._line.line import Line, Session
+from .._link.link import RELEASED
 from .._settings import Subscriber
 from .._sms import causes, coding, tpdu
 from .._sms.times import DAY
@@ -31,6 +32,10 @@ def is_quiet(hours: str, local: int) -> bool:
         return False
     start, end = (int(t[:-3]) * 3600 + int(t[-2:]) * 60 for t in hours.split("-"))
     return (local - start) % DAY < (end - start) % DAY
+
+
+def _parts(ledger: Ledger, message: Message, phone: Subscriber) -> list[tpdu.Deliver | tpdu.StatusReport]:
+    return wording.for_phone(message, phone, ledger.settings, ledger.clock.utc_offset())
 
 
 class ToPhone:
@@ -92,12 +97,19 @@ class ToPhone:
         if is_quiet(phone.quiet_hours, ledger.clock.local()) and not awake:
             return
         for message in ledger.store.head(PHONE + mailbox, 1):
+            if message.usual and mailbox != ledger.directory.mailbox(phone):  # the setting was corrected
+                message.mailbox, message.retry_at = ledger.directory.mailbox(phone), 0
+                ledger.unhold(message)
+                ledger.save([message])
+                return
             called_since = called_at is not None and called_at > self._served.get(mailbox, -1)
             if message.retry_at > now and not called_since:
                 return
             self.show_indication(phone, message)
             if not self._lines[phone.line].is_free(ledger.clock.ms()):
                 return  # the lamp goes first, so that it is right even if nobody answers
+            session = PhoneSession(ledger, self, phone, mailbox, None)
+            session.prepare(message)
             # Stored first, so that a unit which keeps restarting does not keep ringing.
             message.attempts += 1
             message.retry_at = now + ledger.settings.retry.failure[0]
@@ -106,7 +118,6 @@ class ToPhone:
             self._in_call.add(phone.number)
             country = ledger.directory.country
             number = phone.dial or numbers.dialled(ledger.directory.normalise(phone.number), country)
-            session = PhoneSession(ledger, self, phone, mailbox, None)
             self._lines[phone.line].place(number, mailbox[-1], phone.delivery == "call_back", session)
 
 
@@ -125,10 +136,22 @@ class PhoneSession(Session):
         self._in_hand = 0  # the message whose part awaits its answer
         self._following: list[tpdu.Deliver | tpdu.StatusReport] = []  # its later parts
         self._included = 0  # how many of those Protocol 2 has joined to it
+        self._worded: tuple[int, list[tpdu.Deliver | tpdu.StatusReport]] = (0, [])  # a message's id and parts
         self._delivering = False
         self._refused = False
+        self._heard = False  # the phone has sent a TPDU, or answered one
+
+    def prepare(self, message: Message) -> None:
+        """Before the ring, so that no phone is rung for a text that cannot be encoded."""
+        self._ledger.handle(message.id, lambda: self._word(message)[0].encode())
+
+    def _word(self, message: Message) -> list[tpdu.Deliver | tpdu.StatusReport]:
+        if self._worded[0] != message.id:  # a refusal, which changes the wording, also ends the call
+            self._worded = (message.id, _parts(self._ledger, message, self._phone))
+        return self._worded[1]
 
     def receive(self, tpdu: bytes) -> tuple[bool, bytes]:
+        self._heard = True
         return self._incoming.receive(tpdu) if self._incoming else (False, b"")
 
     def confirmed(self) -> None:
@@ -144,15 +167,20 @@ class PhoneSession(Session):
             return None
 
     def _next(self) -> bytes | None:
-        ledger = self._ledger
-        waiting = ledger.store.head(PHONE + self._mailbox, 2)
+        waiting = self._ledger.store.head(PHONE + self._mailbox, 2)
         if not waiting:
             return None
-        message = waiting[0]
+        return self._ledger.handle(waiting[0].id, lambda: self._take_up(waiting[0], len(waiting) > 1))
+
+    def _take_up(self, message: Message, more: bool) -> bytes:
+        ledger = self._ledger
         self._owner.show_indication(self._phone, message)
-        parts = self._parts(message)
+        parts = self._word(message)
         if message.total != len(parts):  # the first attempt, or the phone's settings have changed
             message.total, message.done = len(parts), 0
+        part, self._following, self._included = parts[message.done], parts[message.done + 1 :], 0
+        part.more = more or bool(self._following)
+        octets = part.encode()
         if not message.attempts or (self._delivering and not message.done):
             message.attempts += 1
         if message.unanswered:
@@ -162,9 +190,7 @@ class PhoneSession(Session):
         ledger.save([message])
         ledger.in_flight.add(message.id)
         self._in_hand, self._delivering = message.id, True
-        part, self._following, self._included = parts[message.done], parts[message.done + 1 :], 0
-        part.more = message.done + 1 < len(parts) or len(waiting) > 1
-        return part.encode()
+        return octets
 
     def following(self) -> list[bytes]:
         return [part.encode() for part in self._following]
@@ -172,23 +198,22 @@ class PhoneSession(Session):
     def include(self, count: int) -> None:
         self._included = count
 
-    def _parts(self, message: Message) -> list[tpdu.Deliver | tpdu.StatusReport]:
-        return wording.for_phone(message, self._phone, self._ledger.settings, self._ledger.clock.utc_offset())
-
     def answered(self, accepted: bool, report: bytes) -> None:
-        self._refused = not accepted
+        self._refused, self._heard = not accepted, True
         fcs = tpdu.failure_cause(report)
         count = 1 + self._included  # now, since a failing store makes the change wait
         self._settle(lambda sent: self._acknowledged(sent, count) if accepted else self._nacked(sent, fcs))
 
     def ended(self, outcome: str) -> None:
         ledger, owner = self._ledger, self._owner
+        # A phone calls back by itself, so that shows neither that someone is there nor that it now works.
+        they_called = bool(self._incoming) and not self._delivering and (self._heard or not self.collect)
+        in_vain = outcome != RELEASED or self._in_hand or not self._heard
         if self._in_hand:
             self._settle(self._unanswered)
-        failed = outcome not in lines.NORMAL_ENDS and outcome != lines.STOPPED
-        if failed and (self._delivering or not self._incoming):
-            ledger.settle(lambda: owner.postpone(self._mailbox, _RULES.get(outcome, "failure"), outcome))
-        they_called = bool(self._incoming) and not self._delivering
+        if in_vain and not they_called and outcome not in (lines.RANG, lines.STOPPED):
+            why = "the phone released the call too soon" if outcome == RELEASED else outcome
+            ledger.settle(lambda: owner.postpone(self._mailbox, _RULES.get(outcome, "failure"), why))
         ledger.settle(lambda: owner.call_ended(self._phone, self._mailbox, outcome, they_called))
 
     def _settle(self, change: "Callable[[Message], list[Message]]") -> None:
@@ -197,7 +222,7 @@ class PhoneSession(Session):
 
     def _acknowledged(self, message: Message, count: int) -> list[Message]:
         message.done += count
-        message.unanswered = message.failures = message.retry_at = 0
+        message.unanswered, message.failures, message.retry_at = 0, (), 0
         if message.done < message.total:
             return [message]
         return self._ledger.finish(message, m.DELIVERED, causes.ST_DELIVERED, "")
@@ -215,9 +240,9 @@ class PhoneSession(Session):
         if fcs in (causes.MEMORY_FULL, causes.SIM_FULL):
             ledger.note(message, f"waits {ledger.back_off(message, 'memory_full')} s: {why}")
             return [message]
-        as_sent, was_plain = self._parts(message), message.plain
+        as_sent, was_plain = _parts(ledger, message, self._phone), message.plain
         message.plain = True
-        if self._parts(message) != as_sent:
+        if _parts(ledger, message, self._phone) != as_sent:
             message.total = message.retry_at = 0
             ledger.note(message, f"goes again in a plainer form: {why}")
             return [message]

@@ -11,6 +11,9 @@ from .message import Message
 from .receipts import id_key
 
 _MAX_UNANSWERED = 5  # each further try may be one more copy on the recipient's phone
+# After so many of those, so many times the last [retry] upstream wait: an SMSC that binds and then
+# answers nothing must not use up every try within minutes.
+_UNANSWERED_WAITS = {2: 1, 3: 4, 4: 16}
 _MIN_VALIDITY_S = 300
 _RECEIPT_GRACE_S = 3600  # past the validity, for the SMSC to report an expiry
 
@@ -22,38 +25,44 @@ class ToUpstream:
         self._down_since: dict[str, int] = {}
         self._flying: dict[int, str] = {}  # message id: party
 
-    def poll(self, queues: dict[str, int]) -> None:
+    def poll(self, queues: dict[str, int]) -> bool:
+        """Say whether anything waits for an upstream that is up."""
         now = self._ledger.clock.ms()
         for name, upstream in self._upstreams.items():
             if upstream.is_up():
                 self._down_since.pop(name, None)
             elif name not in self._down_since:
                 self._down_since[name] = now
+        flowing = False
         for lane in queues:
             if lane.startswith(UP):
-                self._serve(lane, now)
+                chosen = self._choose(lane[len(UP) :].split(","), now)
+                flowing = flowing or bool(chosen and chosen.is_up())
+                self._serve(lane, chosen, now)
+        return flowing
 
     def _choose(self, names: list[str], now: int) -> Upstream | None:
         """The best upstream that has not been down for long."""
         for name in names:
             if now - self._down_since.get(name, now + 1) < self._ledger.settings.gateway.failover_s * 1000:
-                return self._upstreams[name]
+                return self._upstreams.get(name)
         return None
 
-    def _serve(self, lane: str, now: int) -> None:
+    def _serve(self, lane: str, chosen: Upstream | None, now: int) -> None:
         ledger = self._ledger
-        names = lane[len(UP) :].split(",")
-        known = all(name in self._upstreams for name in names)
-        chosen = self._choose(names, now) if known else None
-        if known and not (chosen and chosen.has_room(now)):
+        if chosen and chosen.is_up() and not chosen.has_room(now):
             return
         waiting = ledger.store.head(lane, 2 * len(self._flying) + (chosen.batch if chosen else 1))
         waiting = [message for message in waiting if party(message) not in self._flying.values()]
-        if not waiting:
-            return
-        message = waiting[0]
-        if chosen is None or ledger.lane(message) != lane:  # the settings have changed
+        if waiting:
+            ledger.handle(waiting[0].id, lambda: self._serve_first(waiting, chosen, now))
+
+    def _serve_first(self, waiting: list[Message], chosen: Upstream | None, now: int) -> None:
+        ledger, message = self._ledger, waiting[0]
+        if message.queue == UP or ledger.lane(message) != message.queue:  # the settings have changed
             self._reroute(message)
+            return
+        if not (chosen and chosen.is_up()):
             return
         upstream = self._upstreams.get(message.upstream, chosen)
         if self._is_behind(message):
@@ -72,10 +81,12 @@ class ToUpstream:
     def _reroute(self, message: Message) -> None:
         ledger = self._ledger
         message.queue = ledger.lane(message)
-        if message.queue == UP:
+        if message.queue != UP:
+            ledger.save([message])
+        elif message.via:
             ledger.save(ledger.finish(message, m.FAILED, causes.ST_NOT_OBTAINABLE, "no upstream serves it"))
         else:
-            ledger.save([message])
+            ledger.save(ledger.set_aside(message, "no upstream serves it", message.expires))
 
     def _postpone(self, message: Message, why: str) -> None:
         self._ledger.note(message, f"waits {self._ledger.back_off(message, 'upstream')} s: {why}")
@@ -101,18 +112,19 @@ class ToUpstream:
         parts = _parts(first, upstream)
         repeat = first.unanswered > 0 and first.upstream == upstream.name
         ticket = first.ticket if repeat else int(ledger.store.value("ticket") or 0) % 0xFFFF + 1
+        doubled = first.unanswered > 0 or (first.done > 0 and first.upstream != upstream.name)
         # The attempt is stored first: after a crash, nothing else would show that the part may have gone.
         for message in batch:
             if (message.upstream, message.total) != (upstream.name, len(parts)):
                 message.upstream, message.total, message.done, message.sent = upstream.name, len(parts), 0, ()
-            message.attempts += int(not message.done or repeat or message.failures > 0)
-            message.repeats += int(repeat)
+            message.attempts += int(not message.done or repeat or bool(message.failures))
+            message.repeats += int(doubled)
             message.unanswered += 1
             message.ticket = ticket
             message.wants_receipt = _wants_receipt(message, upstream)
         replaces = self._replaced_id(first, upstream)
         ledger.save(batch, {} if repeat else {"ticket": str(ticket)})
-        if repeat:
+        if doubled:
             ledger.log.count("possible duplicates")
         for message in batch:
             ledger.in_flight.add(message.id)
@@ -129,7 +141,13 @@ class ToUpstream:
             repeat=repeat,
             replaces=replaces,
         )
-        upstream.submit(submission, now)
+        try:
+            upstream.submit(submission, now)
+        except Exception as error:
+            for message in batch:  # or they would stay in flight for ever
+                if message.id in self._flying:
+                    self.answered(message.id, Answer(outcome=up.UNKNOWN, reason="an internal error"))
+            raise error
 
     def _replaced_id(self, message: Message, upstream: Upstream) -> str:
         """An SMSC replaces only the text of a message, so both must be single parts in one coding."""
@@ -153,6 +171,10 @@ class ToUpstream:
             return ledger.finish(message, m.FAILED, answer.status, f"{name} refused it: {answer.reason}")
         if answer.outcome == up.UNKNOWN:
             ledger.note(message, f"got no answer from {name}: {answer.reason}")
+            wait = _UNANSWERED_WAITS.get(message.unanswered, 0) * ledger.settings.retry.upstream[-1]
+            if wait:
+                message.retry_at = ledger.now() + wait
+                ledger.hold(message, message.retry_at)
             return [message]
         message.unanswered -= 1
         message.replaces = 0
@@ -167,7 +189,7 @@ class ToUpstream:
     def _accepted(self, message: Message, answer: Answer) -> list[Message]:
         ledger, name = self._ledger, message.upstream
         message.done += 1
-        message.unanswered = message.failures = message.retry_at = 0
+        message.unanswered, message.failures, message.retry_at = 0, (), 0
         message.sent = list(message.sent) + [[answer.id, message.ticket, False]]
         if message.wants_receipt:
             add_key(message, id_key(name, answer.id))

@@ -98,7 +98,7 @@ class Service:
         for fileno in gateway.filenos() + [n for task in tasks for n in task.filenos()]:
             if fileno >= 0:
                 waits.register(fileno, select.POLLIN)
-        if not gateway.centre.has_news():
+        if not gateway.has_news(self._clock.ms()):
             waits.poll(1000 * (_IN_CALL_S if gateway.in_call() else _IDLE_S))
 
     def _read_again(self) -> Settings | None:

@@ -29,6 +29,7 @@ from .errors import BadInput, Failure
 
 _TRIES, _PAUSE_S = 100, 0.1  # while a gateway that holds the folder is starting or reloading
 _WATCH_S = 0.3
+_MAX_INPUT = 2 * MAX_CONTENT + 3  # with a byte-order mark; no longer UTF-8 fits a message
 
 
 def _queue_directly(folder: Path, settings: Settings, request: dict[str, Any]) -> dict[str, Any]:
@@ -99,8 +100,11 @@ def _moment(text: str) -> int:
 
 
 def _text(argument: str) -> str:
+    octets = sys.stdin.buffer.read(_MAX_INPUT + 1) if argument == "-" else b""
+    if len(octets) > _MAX_INPUT:
+        raise BadInput(f"the text is longer than {MAX_CONTENT} octets; send it in pieces")
     try:
-        text = sys.stdin.buffer.read(4 * MAX_CONTENT).decode("utf-8-sig") if argument == "-" else argument
+        text = octets.decode("utf-8-sig") if argument == "-" else argument
         text.encode()
     except UnicodeError:
         raise BadInput("the text is not in UTF-8; convert it first")
