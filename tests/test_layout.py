@@ -14,7 +14,7 @@ PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text())["tool"]["setuptoo
 FOLDERS = {name: ROOT / folder for name, folder in PROJECT["package-dir"].items()}
 MICROPYTHON = {"array", "binascii", "cmath", "collections", "errno", "gc", "hashlib", "heapq", "io", "json"}
 MICROPYTHON |= {"math", "micropython", "os", "random", "re", "select", "socket", "struct", "sys", "time"}
-ADAPTERS = {"_raspberry_pi": {"spidev", "RPi"}, "_serial": {"serial"}, "_machine": {"machine"}}
+ADAPTERS = [f"tipring_drivers.{name}" for name in ("_raspberry_pi", "_serial", "_machine")]
 ASSEMBLY = ("tipring._board", "tipring._microcontroller", "tipring._linux")
 ASSEMBLY += ("tipring._upstream.gsm_modem", "tipring._line.modem_port")  # each joins one device to a seam
 PROTOCOLS = ("tipring._sms", "tipring._link", "tipring._smpp", "tipring._modem", "tipring._centre")
@@ -47,7 +47,7 @@ def offence(module, imported):
         return "Linux, in the portable core"
     if module.startswith(PROTOCOLS) and wanted in ("socket", "select", "time"):
         return "I/O, in a protocol"
-    if wanted != top and wanted not in MICROPYTHON | ADAPTERS.get(module.split(".")[-1], set()):
+    if wanted != top and wanted not in MICROPYTHON and module not in ADAPTERS:
         return "what MicroPython lacks"
     return None
 

@@ -144,7 +144,9 @@ def test_each_part_counts_against_the_rate(make):
 def test_no_response_is_retried_five_times_at_most(rig):
     rig.write()
     requests = []
-    for _ in range(5):
+    for wait in (0, 0, 900, 3600, 14400):
+        if wait:
+            rig.skip(wait)
         requests.append(rig.next(smpp.SUBMIT_SM))
         rig.skip(30)
         rig.respond(rig.next(smpp.ENQUIRE_LINK))  # nothing more is risked on a link that may be dead

@@ -88,7 +88,7 @@ def _family(name: str, about: str, label: str, samples: dict[str, Any]) -> Itera
 def get_metrics(unit: Unit, _: Given) -> File:
     """Get metrics for Prometheus"""
     live = unit.ask("console status")
-    waiting = dict.fromkeys(("phone", "up", "held", "parts", "schedule"), 0)
+    waiting = dict.fromkeys(("phone", "up", "held", "parts", "schedule", "aside"), 0)
     for name, length in _queues(unit, live).items():
         kind = name.split(":")[0]  # the rest may be a subscriber's number
         waiting[kind] = waiting.get(kind, 0) + length

@@ -11,7 +11,7 @@ const KINDS = {
 };
 const QUEUES = {
   phone: "For the phone", up: "For the upstream", held: "To be tried again", parts: "Missing parts",
-  schedule: "Scheduled",
+  schedule: "Scheduled", aside: "Set aside",
 };
 
 // One bar is lit for each step that the value reaches.
