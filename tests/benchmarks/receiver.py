@@ -121,7 +121,7 @@ def measurements():
                 if not got.cause
             ]
         bounds = np.percentile(np.abs(errors), 95, axis=0)
-        rows.append([f"{snr_db} dB", *(f"±{b:.2f} {u}" for b, u in zip(bounds, ("dB", "dB", "%", "dB")))])
+        rows.append([f"{snr_db} dB", *(f"±{b:.2g} {u}" for b, u in zip(bounds, ("dB", "dB", "%", "dB")))])
     return rows, True
 
 
