@@ -15,7 +15,8 @@ class Peer:
         self.sent, self.events = [], []
 
     def wait(self, ms, step=1):
-        for self.now in range(self.now + step, self.now + ms + 1, step):
+        for _ in range(ms // step):
+            self.now += step
             for kind, octets in self.link.poll(self.now, self.ear.busy()):
                 if kind == link.SEND:
                     self.sent.append((self.now, octets.hex()))
