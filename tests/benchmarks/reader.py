@@ -95,6 +95,7 @@ def main(frames=100):
     print(
         f"{'reader':14}{'intact':>8}{'overflows':>11}{'median':>9}{'99.9 %':>9}{'worst':>9}  (ms; limit 8.33)"
     )
+    missed = False
     for isolated, name in ((True, "own process"), (False, "a thread")):
         with tempfile.TemporaryDirectory() as folder:
             path = write_settings(Path(folder))
@@ -102,11 +103,13 @@ def main(frames=100):
             command = [sys.executable, "-c", f"from tests.benchmarks.reader import *; {call}"]
             intact = int(subprocess.check_output(command, env=with_board(path, frames=frames)))
             seen = json.loads((path.parent / "board.json").read_text())
+        missed = missed or (isolated and (seen["overflows"] > 0 or intact < frames))
         times = sorted(seen["latencies"])
         figures = "".join(f"{times[round(share * (len(times) - 1))]:9.2f}" for share in (0.5, 0.999, 1))
         print(f"{name:14}{intact:4}/{frames:<3}{seen['overflows']:11}{figures}")
     print(f"load average {os.getloadavg()[0]:.1f} on {os.cpu_count()} cores")
+    return missed
 
 
 if __name__ == "__main__":
-    main(*map(int, sys.argv[1:]))
+    sys.exit(main(*map(int, sys.argv[1:])))

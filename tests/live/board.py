@@ -33,7 +33,7 @@ class TimedChip(Cmx865aModel):
         self.latencies, self.began, self._waiting_since = [], None, None
 
     def _latch(self, octet, spoiled):
-        if self._waiting_since is None and self._energy.on:
+        if self._waiting_since is None and self._energy.on and self._now > _FIRST_FRAME_MS:
             self._waiting_since = self._now
         super()._latch(octet, spoiled)
 
