@@ -80,9 +80,10 @@ class FlakyStore(SqliteStore):
             point = caller.f_locals["change"].__qualname__.split(".<")[0]
         soak.result.commit_points[point] += 1
         when = soak.crash_at.pop(soak.result.commit_points.total(), None)
-        rare = soak.result.commit_points[point] < 40 and soak.odds.crash and soak.random.random() < 0.3
-        if soak.happens("crash") or rare:
+        if soak.happens("crash"):
             when = soak.random.choice(["before", "after"])
+        if soak.odds.crash:  # so that even the rarest point gets both
+            when = {1: "before", 2: "after"}.get(soak.result.commit_points[point], when)
         if when != "before":
             super().commit(messages, values, delete)
         if when:
