@@ -159,6 +159,50 @@ def test_other_stops_and_starts_are_ordinary_texts(start):
     assert "no more" in unit.from_phone("1709400", "Stop")[0]
 
 
+def test_a_contact_that_gets_no_broadcasts_can_say_stop_to_the_household(start):
+    unit = start(broadcast={})
+    contacts.save(unit.book, MOBILE, "Daughter")
+    assert unit.from_mobile(PHONE, "Stop please!") == [] and unit.got() == ["Stop please!"]
+
+
+def test_a_phone_that_is_listed_by_its_mobile_number_can_opt_out(start):
+    unit = start(broadcast={}, subscriber={"mobile": "07700900555"})
+    assert finish(unit, begin(unit, ["07700900555"])) == {"delivered": 1}
+    assert "no more" in unit.from_phone("1709400", "Stop")[0]
+    assert finish(unit, begin(unit, [PHONE])) == {"opted_out": 2}
+
+
+def test_a_stop_counts_while_a_long_import_keeps_it_from_being_recorded(start):
+    unit = start(broadcast={"stop_reply": ""})
+    number = begin(unit, [MOBILE])
+    with closing(sqlite3.connect(unit.book.path)) as importer:
+        importer.execute("BEGIN IMMEDIATE")
+        unit.arrive("STOP")
+        unit.run(15)
+    assert finish(unit, number) == {"opted_out": 1} and not unit.sent()
+    assert contacts.is_opted_out(unit.settle().book, MOBILE)
+
+
+@pytest.mark.parametrize(
+    ("at", "octets", "cure"), [(0, b"Damage", "restore a backup"), (60, b"\0\0\0\x63", "newer tipring")]
+)
+def test_contacts_that_cannot_be_used_hold_up_only_broadcasts_and_lose_no_stop(start, at, octets, cure):
+    unit = start(broadcast={"stop_reply": ""}, upstream={"rate": 1})
+    number = begin(unit, [*mobiles(12), MOBILE])
+    unit.run(2).close()
+    good = unit.book.path.read_bytes()
+    bad = good[:at] + octets + good[at + len(octets) :]
+    unit.book.path.write_bytes(bad)
+    unit.restart().arrive("STOP")
+    unit.arrive("Hello")
+    assert unit.run(40).got() == ["Hello"] and MOBILE not in received(unit)
+    assert cure in unit.centre.upstreams["broadcast"].state and len(unit.said("broadcasts wait")) == 1
+    assert unit.book.path.read_bytes() == bad
+    unit.book.path.write_bytes(good)
+    assert finish(unit, number) == {"delivered": 12, "opted_out": 1}
+    assert contacts.is_opted_out(unit.settle().book, MOBILE)
+
+
 def test_the_gateway_does_not_wait_for_a_lock_on_the_contacts(start):
     unit = start(broadcast={})
     number = begin(unit, [*mobiles(2), MOBILE])

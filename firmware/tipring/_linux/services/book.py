@@ -121,8 +121,11 @@ class Book:
         except (OverflowError, UnicodeEncodeError):
             raise Invalid("a value is too large or is not Unicode; correct it")
         except (sqlite3.Error, OSError) as error:
-            if getattr(error, "sqlite_errorcode", 0) & 0xFF == sqlite3.SQLITE_BUSY:
+            code = getattr(error, "sqlite_errorcode", 0) & 0xFF
+            if code == sqlite3.SQLITE_BUSY:
                 raise Locked(f"{self.path} is being changed by another program; try again")
+            if code in (sqlite3.SQLITE_CORRUPT, sqlite3.SQLITE_NOTADB):
+                raise Unavailable(f"{self.path} is corrupt; restore a backup, or see docs/broadcast.md")
             raise Unavailable(f"{self.path} cannot be used: {error}; check its owner and the disk")
 
     def _open(self) -> sqlite3.Connection:

@@ -24,11 +24,17 @@ _WINDOW = 256  # texts of broadcasts in the centre's queue
 _BEHIND_ALL = -1  # their priority
 _COMMITS_A_POLL, _LOOKS_A_POLL, _BROADCASTS_A_POLL = 8, 32, 4
 _IDLE_MS, _BUSY_MS, _TROUBLE_MS = 1000, 200, 10_000
-_TAG = "recipient:"
+_TAG, _TO = "recipient:", "broadcast:"  # keys of a text: with its row's id, and with its number
+_RECENT = 8  # texts that are looked through for one number
 _IN_DOUBT = "the gateway stopped as it went out, so it may have arrived; it is not sent twice"
 _RECIPIENTS = """
     SELECT recipient.id, number, state, message, token, cancelled, number IN opt_out AS opted_out
     FROM recipient JOIN broadcast ON broadcast = broadcast.id
+"""
+# A mobile that is a contact but in no group is only in the address book: its "Stop" is meant for a person.
+_LISTED = """
+    SELECT 1 FROM recipient WHERE number = ? UNION ALL
+    SELECT 1 FROM contact WHERE number = ? AND (? OR EXISTS (SELECT 1 FROM member WHERE contact = id)) LIMIT 1
 """
 
 
@@ -56,15 +62,20 @@ class Broadcaster(Base):
         words = re.findall(r"\w+", (message.text or "").casefold())
         return self._words.get(words[0]) if words and words[1:] in ([], ["all"], ["please"]) else None
 
+    def _numbers(self, message: Message) -> list[str]:
+        """By which its sender may stand in a group: a phone also by the number that mobiles see."""
+        directory = self._ledger.directory
+        phone = directory.subscriber(message.owner) if message.owner else None
+        return [party_of(message), *([directory.normalise(phone.mobile)] if phone and phone.mobile else [])]
+
     def claims(self, message: Message) -> bool:
-        out, number = self._wish(message), party_of(message)
+        out, numbers = self._wish(message), self._numbers(message)
         if out is None or (message.owner and not self._is_ours(message.recipient)):
             return False
         try:
             if not out:
-                return contacts.is_opted_out(self._book, number)
-            sql = "SELECT 1 FROM contact WHERE number = ? UNION ALL SELECT 1 FROM recipient WHERE number = ?"
-            return bool(self._book.rows(sql + " LIMIT 1", number, number))
+                return any(contacts.is_opted_out(self._book, number) for number in numbers)
+            return any(self._book.rows(_LISTED, number, number, bool(message.owner)) for number in numbers)
         except Unavailable:
             return out
 
@@ -76,21 +87,22 @@ class Broadcaster(Base):
         return number in map(self._ledger.directory.normalise, senders)
 
     def take(self, message: Message, about: Message) -> Answer | Step:
-        out, number = self._wish(message), party_of(message)
+        out, numbers = self._wish(message), self._numbers(message)
         if out is None:
             return refused("it is neither STOP nor START")
         reply = self._table["stop_reply" if out else "start_reply"]
+        for number in numbers if out else ():  # first, since this needs no contacts
+            for text in self._ledger.store.find(_TO + number, _RECENT):
+                self._take_back(text.id)
 
         def step() -> Answer | None:
             try:
-                if contacts.is_opted_out(self._book, number) != out:  # so a machine is answered only once
+                # Only a change is answered, so a machine is answered only once.
+                for number in [n for n in numbers if contacts.is_opted_out(self._book, n) != out]:
                     if reply and not self._sent(identity(message)):
                         with suppress(Refusal):
                             self._centre.send(self._reply_envelope(message), segments.from_text(reply))
                     contacts.set_opted_out(self._book, number, out)
-                sql = _RECIPIENTS + "WHERE number = ? AND state = 'queued'"
-                for row in self._book.rows(sql, number) if out else ():
-                    self._take_back(row["message"])
             except Locked:
                 return None if self._ledger.clock.ms() < deadline else retry("the contacts are locked")
             except Unavailable as error:
@@ -99,6 +111,14 @@ class Broadcaster(Base):
 
         deadline = self._ledger.clock.ms() + _TROUBLE_MS
         return step() or step
+
+    def _is_out(self, recipient: dict[str, Any]) -> bool:
+        """A STOP counts while it is still queued: it may wait for the contacts to work again."""
+        return bool(recipient["opted_out"]) or any(
+            (text.via, text.state) == (self.name, m.QUEUED) and self._wish(text)
+            for text in self._ledger.store.find("party:" + recipient["number"], _RECENT)
+            if text.sender == recipient["number"]
+        )
 
     # Sending
 
@@ -123,7 +143,7 @@ class Broadcaster(Base):
         except (Unavailable, StoreError) as error:
             if self.state == "ready":
                 self._log.error(f"{error}; broadcasts wait until it works again")
-            self.state, self._resumed, self._poll_at = "in trouble", False, now + _TROUBLE_MS
+            self.state, self._resumed, self._poll_at = str(error), False, now + _TROUBLE_MS
             self._book.close()
 
     def stop(self, now: int) -> None:
@@ -210,7 +230,7 @@ class Broadcaster(Base):
                 self._record(database, row, message)
             elif row["cancelled"]:
                 self._settle(database, row, m.CANCELLED, "by its sender")
-            elif row["opted_out"]:
+            elif self._is_out(row):
                 self._settle(database, row, OPTED_OUT, "")
             elif left <= 0:
                 self._settle(database, row, m.EXPIRED, "its validity ran out")
@@ -225,11 +245,8 @@ class Broadcaster(Base):
     ) -> None:
         try:
             envelope = self._envelope(row["number"], broadcast["sender"], _once(row))
-            envelope.priority, envelope.validity, envelope.tags = (
-                _BEHIND_ALL,
-                validity,
-                [f"{_TAG}{row['id']}"],
-            )
+            envelope.priority, envelope.validity = _BEHIND_ALL, validity
+            envelope.tags = [f"{_TAG}{row['id']}", _TO + row["number"]]
             self._record(database, row, self._centre.send(envelope, segments.from_text(broadcast["text"])))
         except Refusal as error:
             if error.fcs != causes.SC_BUSY:
@@ -238,7 +255,7 @@ class Broadcaster(Base):
     def _record(self, database: sqlite3.Connection, row: dict[str, Any], message: Message) -> None:
         if message.state == m.QUEUED:
             self._watched[row["id"]] = None
-        stopped = message.state == m.CANCELLED and row["opted_out"]
+        stopped = message.state == m.CANCELLED and self._is_out(row)
         state, outcome = (OPTED_OUT, "") if stopped else (message.state, message.outcome)
         if row["state"] in (PENDING, m.QUEUED, m.SENT) and state != row["state"]:
             database.execute(
