@@ -9,7 +9,7 @@ import pytest
 
 from tests import peers
 from tests.centre.bench import submit
-from tests.services.unit import HOSTILE, MOBILE, PHONE, certified, free_port
+from tests.services.unit import HOSTILE, MOBILE, PHONE, certified, free_port, mobiles
 from tipring._centre.store import StoreError
 from tipring._line.line import RELEASED
 from tipring._linux import config
@@ -190,8 +190,28 @@ def test_a_full_queue_defers_mail(inbound):
 
 def test_mail_that_is_sent_again_is_one_text(inbound):
     unit = inbound()
-    assert [post(unit, f"Message-ID: <1@x>\n\n{text}") for text in ("One", "One", "Two")] == [250] * 3
+    head = "Message-ID: <1@x>\nDate: Fri, 15 Jan 2027 12:00:00 +0000"
+    assert [post(unit, f"{head}\n\n{text}") for text in ("One", "One", "Two")] == [250] * 3
     assert unit.settle().got() == ["One", "Two"]
+
+
+def test_a_device_with_one_message_id_and_no_date_can_raise_the_same_alarm_again(inbound):
+    unit = inbound()
+    assert [post(unit, "Message-ID: <1@x>\n\nFire") for _ in range(2)] == [250] * 2
+    assert unit.settle().got() == ["Fire"] * 2
+
+
+def test_a_mail_for_many_takes_one_commit_a_turn_of_the_loop(inbound):
+    unit, counts = inbound(may_text=["*"]), []
+    service = unit.centre.upstreams["email"]
+
+    def poll(now, poll=service.poll):
+        poll(now)
+        counts.append(unit.log.counters.get("messages accepted", 0))
+
+    service.poll = poll
+    assert post(unit, to=[f"{number}@example.org" for number in mobiles(3)]) == 250
+    assert set(counts) == {0, 1, 2, 3}
 
 
 def test_who_may_write_to_whom(inbound):

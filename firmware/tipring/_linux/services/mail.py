@@ -76,11 +76,10 @@ class Mail(Base):
     def _accept(self, letter: "Letter") -> str:
         """The SMTP reply. Without a text, the letter only asks whether its recipient may be written to."""
         try:
-            for number in letter.numbers:
-                once = f"{letter.identity}:{number}"
-                envelope = self._outsider_envelope(number, once, self._table["may_text"])
-                if letter.text:
-                    self._centre.send(envelope, segments.from_text(letter.text))
+            once = f"{letter.identity}:{letter.number}"
+            envelope = self._outsider_envelope(letter.number, once, self._table["may_text"])
+            if letter.text:
+                self._centre.send(envelope, segments.from_text(letter.text))
         except StoreError as error:
             self._ledger.failed(error)
             return "451 4.3.0 The text cannot be stored now"

@@ -34,7 +34,7 @@ logging.getLogger("mail.log").disabled = True  # aiosmtpd's own log quotes what 
 
 @dataclass
 class Letter:
-    numbers: list[str]
+    number: str
     text: str = ""
     identity: str = ""
     reply: Future[str] = field(default_factory=Future)
@@ -123,7 +123,7 @@ class Listener:
             return self._refuse("550 5.1.3 Write to a telephone number, as in 01632960001@example.org")
         if len(envelope.rcpt_tos) >= _MAX_RECIPIENTS:
             return "452 4.5.3 Too many recipients"
-        if (reply := await self._ask(Letter([number]))) != _OK:
+        if (reply := await self._ask(Letter(number))) != _OK:
             return self._refuse(reply)
         envelope.rcpt_tos.append(number)
         return _OK
@@ -131,7 +131,7 @@ class Listener:
     async def handle_DATA(self, _: SMTP, __: Session, envelope: Envelope) -> str:
         try:
             mail = message_from_bytes(envelope.original_content or b"", policy=policy.default)
-            text, given_id = text_of(mail), str(mail.get("Message-ID", ""))
+            text, given_id, date = text_of(mail), str(mail.get("Message-ID", "")), str(mail.get("Date", ""))
             automatic = OURS in mail or str(mail.get("Auto-Submitted", "")).lower().startswith("auto-replied")
         except Exception:  # the parser raises errors of many kinds for malformed headers
             return self._refuse("554 5.6.0 The mail cannot be read")
@@ -139,9 +139,12 @@ class Listener:
             return self._refuse("554 5.4.6 Automatic replies and copies of texts are not taken")
         if not text:
             return self._refuse("554 5.6.0 The mail holds no text")
-        # Some devices give all their mails one Message-ID.
-        identity = digest(given_id, mail.get("Date"), text) if given_id else secrets.token_hex(10)
-        return await self._ask(Letter(envelope.rcpt_tos, text, identity))
+        # Some devices give all their mails one Message-ID, so only the date tells a new alarm from a repeat.
+        identity = digest(given_id, date, text) if given_id and date else secrets.token_hex(10)
+        for number in envelope.rcpt_tos:  # one by one, so that a call waits for one commit at most
+            if (reply := await self._ask(Letter(number, text, identity))) != _OK:
+                return reply
+        return _OK
 
     async def handle_exception(self, error: Exception) -> str:
         return "451 4.3.0 The text cannot be stored now"
