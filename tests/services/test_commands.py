@@ -5,7 +5,7 @@ import pytest
 from click.testing import CliRunner
 
 from tests.live.gateway import Running, eventually, serving
-from tests.services.unit import EXAMPLES, HOSTILE, MOBILE, mobiles
+from tests.services.unit import EXAMPLES, HOSTILE, MOBILE, PHONE, SECRET, mobiles
 from tipring_tools._cli.main import tipring
 from tipring_tools._sim.smsc import Smsc
 from tipring_tools._sim.world import write_settings
@@ -42,6 +42,30 @@ def test_the_printable_report_holds_text_only(path):
     assert "<script" not in page and page.count("&lt;script&gt;") == 2
     assert "2 pending" in run("contacts", "report", path)
     run("contacts", "cancel", path, 1)
+
+
+def test_commands_know_the_consoles_subscribers_while_the_gateway_is_stopped(start, tmp_path):
+    unit, path = start(gateway={"data_dir": "."}, broadcast={}), tmp_path / "gateway.toml"
+    unit.centre.ledger.save([], {"console:subscribers": '{"201": {"number": "201", "line": "line"}}'})
+    assert "once the gateway runs" in run("send", path, "201", "Hello")
+    assert unit.store.get(1).mailbox.startswith("201/")
+    assert "201 is in: Staff" in run("contacts", "add", path, "201", "--group", "Staff")
+
+
+def test_a_text_for_a_service_does_not_go_to_the_smsc_for_being_sent_while_stopped(start, tmp_path):
+    email = {"host": "127.0.0.1", "from": "a@example.org", "number": "6245", "copy_to": ["b@example.org"]}
+    unit = start(gateway={"data_dir": "."}, email=email, console={})
+    for number in ("6245", "1709400", PHONE):
+        run("send", tmp_path / "gateway.toml", number, "ann@example.org Private")
+    assert unit.store.queues() == {"up:email": 2, "up:console": 1, "phone:+441632960001/9": 1}
+
+
+def test_status_lists_texts_and_not_the_notices_about_them(start, web, tmp_path):
+    unit = start(gateway={"data_dir": "."}, webhook=[{"name": "hook", "url": web.url, "secret": SECRET}])
+    unit.from_mobile(PHONE, "Hello")
+    path = tmp_path / "gateway.toml"
+    assert run("status", path).count(MOBILE) == 1
+    assert run("status", path, "--csv").count(",notice,") == 2 and "delivered" in run("status", path, 2)
 
 
 @pytest.mark.parametrize(

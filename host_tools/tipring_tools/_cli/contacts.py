@@ -8,6 +8,8 @@ from typing import Any, BinaryIO
 import click
 
 from tipring._linux import config
+from tipring._linux.console import subscribers
+from tipring._linux.logging import stderr_log
 from tipring._linux.services import broadcasts, contacts, contacts_csv, csv_file
 from tipring._linux.services.book import Book, BookError, Missing, Unavailable
 from tipring._linux.services.contact_numbers import read_number
@@ -30,8 +32,10 @@ _SHOWN = ("name", "number", "state", "outcome", "finished")
 @contextmanager
 def opened(path: Path) -> Iterator[Book]:
     settings = settings_file.load(path)
+    folder = config.data_dir(path, settings)
+    subscribers.add_stored(settings, folder, stderr_log("error"))  # their numbers may be short
     try:
-        with closing(Book(config.data_dir(path, settings), settings)) as book:
+        with closing(Book(folder, settings)) as book:
             yield book
     except BookError as error:
         raise (Failure if isinstance(error, Unavailable) else BadInput)(str(error))

@@ -15,9 +15,11 @@ from tipring._centre.store import StoreError, StoreUnusable
 from tipring._clock import SystemClock
 from tipring._linux import checks, config, control, data_dir, requests
 from tipring._linux.console import subscribers
+from tipring._linux.console.desk import Desk
 from tipring._linux.logging import stderr_log
 from tipring._linux.services import broadcasts
 from tipring._linux.services.book import Book
+from tipring._linux.services.part import add_services
 from tipring._linux.services.tables import SENDER
 from tipring._linux.sqlite_store import SqliteStore
 from tipring._log import printable
@@ -38,7 +40,11 @@ def _queue_directly(folder: Path, settings: Settings, request: dict[str, Any]) -
         with suppress(StoreError):  # a corrupt file is replaced here; any other trouble comes up again
             store.queues()
         subscribers.add_stored(settings, folder, log)
-        reply = requests.send(Centre(settings, store, SystemClock(), log), request)
+        centre = Centre(settings, store, SystemClock(), log)
+        if "console" in settings.tables:
+            centre.add_service(Desk(centre))
+        add_services(centre, folder)  # or a text for one of their numbers would go to an upstream
+        reply = requests.send(centre, request)
     if "error" in reply:
         raise Failure(reply["error"])
     return reply

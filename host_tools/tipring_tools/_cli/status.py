@@ -10,7 +10,7 @@ from typing import Any
 import click
 
 from tipring._centre import cdr
-from tipring._centre.message import Message
+from tipring._centre.message import NOTICE, Message
 from tipring._centre.store import Store, StoreError, StoreUnusable
 from tipring._linux import config, control
 from tipring._linux.logging import stderr_log
@@ -93,7 +93,8 @@ def _moment(iso: str) -> str:
 def _show(
     folder: Path, store: Store | None, message_id: int | None, form: str, last: int | None, text: bool
 ) -> None:
-    records = itertools.islice(_records(store, text), last if last is not None or form == "csv" else _SHOWN)
+    listed = (record for record in _records(store, text) if form == "csv" or record["kind"] != NOTICE)
+    records = itertools.islice(listed, last if last is not None or form == "csv" else _SHOWN)
     found = None
     if message_id is not None:
         message = store.get(message_id) if store else None

@@ -62,6 +62,7 @@ class Mqtt(Base):
         client.will_set(f"{self._base}/status", "offline", 1, retain=True)
         if table["user"]:
             client.username_pw_set(table["user"], table["password"] or None)
+        self._may_connect = False
         try:
             if table["tls"]:
                 client.tls_set_context(ssl.create_default_context(cafile=table["ca_file"] or None))
@@ -69,7 +70,7 @@ class Mqtt(Base):
             self._lost("ca_file holds no PEM certificate; correct it")
         else:
             client.connect_async(table["host"], table["port"])
-            client.loop_start()
+            self._may_connect = True
         self._log.observers.append(self._observe)
 
     # In paho's thread
@@ -137,6 +138,9 @@ class Mqtt(Base):
         return step
 
     def poll(self, now: int) -> None:
+        if self._may_connect:  # not before: a command that only queues a text has services too
+            self._may_connect = False
+            self._client.loop_start()
         super().poll(now)
         if self.state != "ready":
             return
@@ -157,7 +161,7 @@ class Mqtt(Base):
         super().close()
         if self._observe in self._log.observers:
             self._log.observers.remove(self._observe)
-        connected, self.state = self.state == "ready", "closed"
+        connected, self.state, self._may_connect = self.state == "ready", "closed", False
         if connected:
             with suppress(ValueError, RuntimeError):
                 self._client.publish(f"{self._base}/status", "offline", 1, True).wait_for_publish(_GOODBYE_S)

@@ -39,6 +39,7 @@ def _wanted(tables: dict[str, Any]) -> Iterator[ModuleType]:
 
 
 def add_services(centre: Centre, folder: Path) -> None:
+    """None of them listens or connects until it is polled."""
     for module in _wanted(centre.ledger.settings.tables):
         for service in module.services(centre, folder):
             centre.add_service(service)
