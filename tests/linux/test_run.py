@@ -74,6 +74,8 @@ def test_sighup_takes_good_settings_and_survives_bad_ones(tmp_path, smsc):
     ("arguments", "status", "words"),
     [
         (["send", "mum", "Hello"], 2, "telephone number"),
+        (["send", MOBILE, ""], 2, "the text is empty"),
+        (["send", "Hello"], 2, "after CONFIG"),
         (["send", MOBILE, "Hello", "--at", "teatime"], 2, "write it like"),
         (["send", MOBILE, "Hello", "--from", "The Corner Shop"], 2, "11 characters"),
         (["status", "7"], 1, "no message 7"),

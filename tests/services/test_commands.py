@@ -1,5 +1,7 @@
 """`tipring contacts` and `tipring send --group`, and a broadcast through a gateway that is killed."""
 
+import signal
+
 import click
 import pytest
 from click.testing import CliRunner
@@ -79,6 +81,17 @@ def test_status_lists_texts_and_not_the_notices_about_them(start, web, tmp_path)
 )
 def test_mistakes(path, arguments, words):
     assert words in run("send", path, *arguments, status=2)
+
+
+def test_a_broadcast_is_not_awaited_from_a_gateway_that_started_without_them(tmp_path):
+    with serving(Smsc()) as smsc:
+        tables = {"line": [], "subscriber": [], "upstream": {"port": smsc.port}}
+        with Running(write_settings(tmp_path, **tables)) as gateway:
+            path = write_settings(tmp_path, **tables, broadcast={})
+            run("contacts", "add", path, MOBILE, "--group", "One")
+            assert "SIGHUP" in run("send", path, "--group", "One", "Hello")
+            gateway.process.send_signal(signal.SIGHUP)
+            eventually(lambda: smsc.submitted, gateway.log)
 
 
 def test_a_gateway_that_is_killed_in_the_middle_sends_to_no_one_twice(tmp_path):

@@ -61,33 +61,36 @@ def _queue(folder: Path, settings: Settings, request: dict[str, Any]) -> str:
     raise Failure(f"the gateway on {folder} takes no commands; see its log")
 
 
-def _is_running(folder: Path) -> bool:
+def _hindrance(folder: Path) -> str:
+    """What a broadcast must wait for, if anything."""
     try:
-        control.ask(folder, "status")
+        status = control.ask(folder, "status")
     except control.NotRunning:
-        return False
+        return "the gateway runs"
     except control.ControlError as error:
         raise Failure(str(error))
-    return True
+    if "broadcast" not in status["upstreams"]:
+        return "the gateway has read the new settings; send it SIGHUP, or restart it"
+    return ""
 
 
 def _follow(book: Book, broadcast: dict[str, Any], path: Path, wait: bool) -> None:
     """Until each text has left. The gateway does the sending, so Ctrl-C ends only the watching."""
     number, folder = broadcast["id"], book.path.parent
     click.echo(printable(f"Broadcast {number} to {broadcast['group']}: {summary(broadcast)}."))
-    if running := _is_running(folder):
+    if not (awaited := _hindrance(folder)):
         with click.progressbar(
             length=broadcast["total"],
             show_pos=True,
             file=sys.stderr,
             hidden=not (wait and sys.stderr.isatty()),
         ) as bar:
-            while wait and running and broadcast["done"] < broadcast["total"]:
+            while wait and not awaited and broadcast["done"] < broadcast["total"]:
                 time.sleep(_WATCH_S)
-                broadcast, running = broadcasts.get(book, number), _is_running(folder)
+                broadcast, awaited = broadcasts.get(book, number), _hindrance(folder)
                 bar.update(broadcast["done"] - bar.pos)
-    if not running:
-        click.echo("It will go once the gateway runs.")
+    if awaited:
+        click.echo(f"It will go once {awaited}.")
     elif wait:
         click.echo(f"Now: {summary(broadcast)}.")
     click.echo(printable(f"For each recipient: tipring contacts report {shlex.quote(str(path))} {number}"))
@@ -144,7 +147,9 @@ def command(
 ) -> None:
     """Queue TEXT for TO, a subscriber or a mobile. A TEXT of - is read from standard input."""
     if len(words) != 1 + (group is None):
-        raise click.UsageError("give TO and TEXT, or --group and TEXT; put quotes round a TEXT with spaces")
+        raise click.UsageError(
+            "after CONFIG, give TO and TEXT, or --group and TEXT; put quotes round any that has spaces"
+        )
     if group is not None:
         if priority or replace or voicemail:
             raise BadInput("--priority, --replace and --voicemail are for one recipient; leave them out")
@@ -165,9 +170,11 @@ def command(
         sender = sender and SENDER(sender)
     except checks.Wrong as wrong:
         raise BadInput(f"--from {wrong}")
+    if not (text := _text(text)) and not voicemail:  # as when the command before a pipe has failed
+        raise BadInput("the text is empty; give one")
     request = {
         "to": number,
-        "text": _text(text),
+        "text": text,
         "sender": sender,
         "at": _moment(at) if at else None,
         "validity": validity * 60 if validity else None,
