@@ -132,6 +132,11 @@ def test_images_that_cannot_work(run, os_image, tmp_path):
     assert "also an input" in run("--yes", source=tmp_path / "bad", target=tmp_path / "bad").output
 
 
+def test_a_target_in_a_missing_folder_is_named_as_it_was_given(run, tmp_path):
+    result = run(target=tmp_path / "absent/unit.img")
+    assert result.exit_code == 1 and "absent/unit.img: No such file" in result.output
+
+
 def test_a_package_that_does_not_fit(run, tmp_path):
     with (tmp_path / "large.deb").open("wb") as file:
         file.write(b"!<arch>\n")

@@ -41,6 +41,10 @@ def replacing(path: Path, mode: int = 0o600) -> Iterator[IO[bytes]]:
             file.flush()
             os.fsync(file.fileno())
         move(partial, path)
+    except OSError as error:
+        if error.filename == str(partial):
+            error.filename = str(path)  # the name that the user gave
+        raise
     finally:
         partial.unlink(missing_ok=True)
 
