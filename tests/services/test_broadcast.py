@@ -8,7 +8,8 @@ import pytest
 
 from tests.centre.bench import submit
 from tests.services.unit import HOSTILE, MOBILE, PHONE, SECRET, mobiles
-from tipring._linux.services import broadcasts, contacts
+from tipring._centre.store import StoreError
+from tipring._linux.services import broadcaster, broadcasts, contacts
 from tipring._linux.services.book import Invalid, Missing
 from tipring._smpp import pdu, status
 
@@ -211,6 +212,30 @@ def test_the_gateway_does_not_wait_for_a_lock_on_the_contacts(start):
         unit.send(MOBILE, "Meanwhile")
         assert unit.run(5).sent() == ["Meanwhile"]
     assert finish(unit, number) == {"delivered": 3}
+
+
+def test_receipts_that_were_missed_are_looked_for_a_few_at_a_time(start, monkeypatch):
+    monkeypatch.setattr(broadcaster, "_LOOKS_A_POLL", 4)
+    unit = start(broadcast={}, upstream=FAST)
+    unit.smsc.receipt_delay_ms = 60_000
+    number = begin(unit, mobiles(10))
+    unit.until(lambda: broadcasts.get(unit.book, number)["counts"] == {"sent": 10})
+    unit.restart(upstream=FAST).run(70)
+    book, sizes = unit.restart(broadcast={}).centre.upstreams["broadcast"]._book, []
+    book.rows = lambda *query, rows=book.rows: sizes.append(len(rows(*query))) or rows(*query)
+    assert finish(unit, number) == {"delivered": 10} and max(sizes) <= 4
+
+
+def test_a_disk_that_fills_in_the_middle_loses_and_doubles_nothing(start):
+    def full(*_):
+        raise StoreError("the disk is full")
+
+    unit = start(broadcast={}, gateway={"queue_limit": 16}, upstream={"rate": 2})
+    number = begin(unit, mobiles(12))
+    unit.run(3)
+    commit, unit.store.commit = unit.store.commit, full
+    unit.run(30).store.commit = commit
+    assert finish(unit, number) == {"delivered": 12} and received(unit) == Counter(mobiles(12))
 
 
 def test_an_idle_unit_writes_nothing(start, tmp_path):

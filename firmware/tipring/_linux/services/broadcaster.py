@@ -50,6 +50,7 @@ class Broadcaster(Base):
         self._words = {word.casefold(): False for word in self._table["start_words"]}
         self._words |= {word.casefold(): True for word in self._table["stop_words"]}
         self._watched: dict[int, None] = {}  # the recipients to look at, in turn
+        self._unswept: dict[int, int] = {}  # of each broadcast, the last recipient looked at since resuming
         self._resumed = False
         self._poll_at = 0
         self._last_fed = 0  # broadcasts take turns at the room in the queue
@@ -156,9 +157,11 @@ class Broadcaster(Base):
     def _resume(self) -> None:
         """Before the centre's first poll, which would send again what went out and got no answer."""
         ledger = self._ledger
-        for row in self._book.rows(_RECIPIENTS + "WHERE state IN ('queued', 'sent')"):
+        awaited = self._book.rows("SELECT broadcast FROM tally WHERE state = ? AND count", m.SENT)
+        self._unswept = {row["broadcast"]: 0 for row in awaited}
+        for row in self._book.rows(_RECIPIENTS + "WHERE state = ?", m.QUEUED):
             self._watched[row["id"]] = None
-            message = ledger.store.get(row["message"]) if row["state"] == m.QUEUED else None
+            message = ledger.store.get(row["message"])
             if message is None or message.state != m.QUEUED or message.id in ledger.in_flight:
                 continue
             # One part of a long text may go again: the recipient's phone makes one text of them.
@@ -166,7 +169,19 @@ class Broadcaster(Base):
                 ledger.save(ledger.finish(message, m.FAILED, causes.ST_GAVE_UP, _IN_DOUBT))
         self._resumed = True
 
+    def _sweep(self) -> None:
+        """For receipts that were missed. All at once, a large broadcast would hold up a call."""
+        broadcast, after = next(iter(self._unswept.items()))
+        sql = "SELECT id FROM recipient WHERE state = ? AND broadcast = ? AND id > ? ORDER BY id LIMIT ?"
+        if found := [row["id"] for row in self._book.rows(sql, m.SENT, broadcast, after, _LOOKS_A_POLL)]:
+            self._watched |= dict.fromkeys(found)
+            self._unswept[broadcast] = found[-1]
+        else:
+            del self._unswept[broadcast]
+
     def _turn(self, now: int) -> None:
+        if self._unswept and len(self._watched) <= _WINDOW:
+            self._sweep()
         due = self._book.rows(
             """SELECT broadcast.* FROM tally JOIN broadcast ON broadcast = id
             WHERE state = ? AND count AND (starts <= ? OR cancelled)
