@@ -122,6 +122,15 @@ def test_a_query_that_fails_changes_nothing(serve, tmp_path, sql, keys, why):
     assert not unit.said("private")
 
 
+def test_a_full_text_search_works_and_logs_no_word_that_it_stumbles_on(serve, tmp_path):
+    with closing(sqlite3.connect(tmp_path / "mine.db")) as database:
+        database.executescript("CREATE VIRTUAL TABLE f USING fts5(w); INSERT INTO f VALUES ('Red fuse')")
+    unit = serve("SELECT w FROM f WHERE f MATCH :text")
+    assert unit.from_mobile("700", "fuse") == ["Red fuse"]
+    assert unit.from_mobile("700", "very-private") == [SORRY]
+    assert unit.said("no such column") and not unit.said("private")
+
+
 def test_a_call_is_served_while_a_query_waits(serve, tmp_path):
     unit = serve("SELECT words FROM item", timeout_s=60)
     with closing(sqlite3.connect(tmp_path / "mine.db")) as other:

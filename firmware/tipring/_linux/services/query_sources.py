@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import sqlite3
 import time
 from contextlib import closing
@@ -25,6 +26,7 @@ _FORBIDDEN = (
     sqlite3.SQLITE_TRANSACTION,
     sqlite3.SQLITE_SAVEPOINT,
 )
+_READ_BY_SEARCH = ("data_version", "page_size")  # the pragmas that full-text tables need
 
 
 class QueryError(Exception):
@@ -98,11 +100,19 @@ def ask_database(query: dict[str, Any], request_id: str, parameters: dict[str, A
         words = str(error)
         for value in filter(None, (parameters["text"], *parameters["text"].split())):
             words = words.replace(f"'{value}'", "...").replace(f'"{value}"', "...")
+        cause, _, name = words.rpartition(": ")
+        if cause and name in re.findall(r"\w+", parameters["text"]):  # to a search, "e-mail" names a column
+            words = f"{cause}: ..."
         raise QueryError(words)
 
 
+def _authorise(action: int, name: str | None, value: str | None, *_: object) -> int:
+    harmless = action == sqlite3.SQLITE_PRAGMA and name in _READ_BY_SEARCH and value is None
+    return sqlite3.SQLITE_DENY if action in _FORBIDDEN and not harmless else sqlite3.SQLITE_OK
+
+
 def _run(database: sqlite3.Connection, query: dict[str, Any], parameters: dict[str, Any]) -> Result:
-    database.set_authorizer(lambda action, *_: sqlite3.SQLITE_DENY if action in _FORBIDDEN else 0)
+    database.set_authorizer(_authorise)
     try:
         for statement in query["sql"]:
             with closing(database.execute(statement, parameters)) as cursor:
