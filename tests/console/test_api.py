@@ -1,12 +1,17 @@
 import csv
 import io
+from contextlib import closing
 
 import pytest
 
 from tests import peers
-from tests.console.rig import METRICS_TOKEN, Client, Served, wait_for
+from tests.console.rig import METRICS_TOKEN, Client, Served, free_port, wait_for
+from tests.upstream.modem_rig import ModemGateway
 from tipring._linux import keys
 from tipring._linux.console import api_subscribers
+from tipring._smpp.pdu import SUBMIT_SM
+from tipring._smpp.status import RINVDSTADR
+from tipring_tools._sim.gsm_modem import GsmModemModel
 from tipring_tools._sim.world import MOBILE, PHONE
 
 LATER = "2999-01-01T00:00:00Z"
@@ -95,6 +100,48 @@ def test_a_subscriber_that_has_the_centres_number_keeps_its_texts(tmp_path):
     with Served(tmp_path, subscriber={"mobile": "1709400"}) as unit:
         unit.do(lambda world: world.smsc.send(MOBILE, "1709400", "Hello"))
         assert wait_for(lambda: unit.do(lambda world: world.phone.texts())) == [("07700900123", "Hello")]
+
+
+def test_services_beside_the_console(tmp_path):
+    email = {"host": "127.0.0.1", "port": free_port(), "from": "unit@example.org"}
+    email |= {"number": "1709400"}
+    with Served(tmp_path, email=email) as unit:
+        sent = send(unit, "1709400", "ann@example.org Hello")
+        wait_for(lambda: unit.api.ok("GET", f"messages/{sent['id']}")["attempts"])
+        assert unit.do(lambda world: world.gateway.centre.ledger.store.get(sent["id"]).via) == "email"
+
+        wait_for(lambda: unit.logged("Connection refused"))
+        up = {each["name"]: each["up"] for each in unit.api.ok("GET", "status")["upstreams"]}
+        assert up == {"smsc": True, "broadcast": True, "email": False}
+        assert unit.api.ok("GET", "/healthz") == {"status": "ok"}
+
+        for phone in ({"number": "1709400"}, {"number": "201", "mobile": "1709400"}):
+            assert "is used for email" in unit.api.post("subscribers", json=phone).json()["error"]
+
+
+def test_a_broadcasts_text_is_not_sent_again_to_one_who_has_opted_out(unit):
+    api, body = unit.api, {"number": "+447700900351", "groups": ["Gone"]}
+    contact = api.ok("POST", "contacts", json=body)
+    unit.do(
+        lambda _: setattr(
+            unit.demo.smsc, "refuse", lambda request: RINVDSTADR * (request.command == SUBMIT_SM)
+        )
+    )
+    try:
+        path = "broadcasts/{id}".format(**api.ok("POST", "broadcasts", json={"group": "Gone", "text": "Hi"}))
+        wait_for(lambda: api.ok("GET", path)["counts"] == {"failed": 1})
+    finally:
+        unit.do(lambda _: setattr(unit.demo.smsc, "refuse", lambda _: 0))
+    api.ok("PUT", f"contacts/{contact['id']}", json=body | {"opted_out": True})
+    (row,) = api.ok("GET", path + "/recipients")["items"]
+    assert "opted out" in api.post(f"messages/{row['message']}/retry").json().get("error", "")
+
+
+def test_a_gsm_modems_signal_is_measured(tmp_path):
+    with closing(ModemGateway(tmp_path, GsmModemModel())) as gateway:
+        assert gateway.come_up().upstream.signal_dbm == -77  # TS 27.007 8.5, for "+CSQ: 18"
+        gateway.upstream.close()
+        assert gateway.upstream.signal_dbm is None
 
 
 def test_the_soft_modems_measurements_are_shown(unit):

@@ -139,6 +139,22 @@ def test_contacts_are_imported_and_get_a_broadcast(page, unit, expect):
     expect(page.locator("nav")).to_be_hidden()
 
 
+def test_the_overview_shows_a_modems_signal_and_a_service_in_trouble(page, unit, expect):
+    def put(name, **values):
+        unit.do(lambda world: vars(world.gateway.upstreams[name]).update(values))
+
+    put("smsc", signal_dbm=-87)
+    card = page.locator(".part", has_text="-87 dBm")
+    expect(card.locator("i.lit")).to_have_count(3)
+    assert 'tipring_upstream_signal_dbm{upstream="smsc"} -87' in unit.api.get("/metrics").text
+    put("smsc", signal_dbm=None)
+    put("broadcast", state="example.org: it did not answer in time", _poll_at=2**63)
+    expect(page.get_by_role("alert")).to_contain_text("is down")
+    expect(page.locator(".part .problem")).to_contain_text("it did not answer in time")
+    expect(card).to_have_count(0)
+    put("broadcast", _poll_at=0)
+
+
 def test_a_subscriber_is_added_and_a_text_is_cancelled_on_a_small_screen(page, unit, expect):
     def fits():
         return page.evaluate("document.documentElement.scrollWidth <= innerWidth")

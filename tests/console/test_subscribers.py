@@ -1,6 +1,9 @@
+from contextlib import closing
+
 import pytest
 
 from tests import peers
+from tests.asterisk.rig import Installation
 from tests.console.rig import Served, wait_for
 from tipring._linux import config
 from tipring._linux.console import subscribers
@@ -74,6 +77,18 @@ def test_the_files_checks_apply(unit, method, path, body, words):
     response = unit.api.request(method, "subscribers" + path, json=body)
     assert (response.status_code, words in response.json()["error"]) == (409, True), response.text
     assert [phone["read_only"] for phone in unit.api.ok("GET", "subscribers")["items"]] == [True]
+
+
+def test_a_phone_that_is_added_on_an_asterisk_line_is_called_on_its_channel(tmp_path):
+    with closing(Installation(tmp_path)) as unit:
+        phone = unit.pbx.add("PJSIP/hall", NEW, "1709400", "9")
+        change = subscribers.Subscribers(unit.gateway).handlers()["set subscriber"]
+        for more in ({}, {"channel": "PJSIP/hall\r\nAction: Logoff"}):
+            assert "channel" in change({"number": None, "values": {"number": NEW} | more})["error"]
+        assert change({"number": None, "values": {"number": NEW, "channel": "PJSIP/hall"}})["found"]
+        unit.smsc.send(MOBILE, NEW, "Welcome")
+        unit.wait(phone.texts)
+        assert phone.texts() == [("07700900123", "Welcome")] and not unit.phone.texts()
 
 
 def test_the_hats_own_jack_takes_no_second_phone(tmp_path):

@@ -151,7 +151,11 @@ def retry_message(unit: Unit, given: Given) -> dict[str, Any]:
 
     For a text that has failed, expired or been cancelled, a new one is queued and returned.
     """
-    return _stored(unit, unit.ask("retry", id=_stored(unit, given["id"])["id"])["id"])
+    message = _stored(unit, given["id"])
+    with unit.book() as book:
+        if message["origin"] == "broadcast" and contacts.is_opted_out(book, message["to"]):
+            raise Problem(409, f"{message['to']} has opted out of broadcasts; write them a single text")
+    return _stored(unit, unit.ask("retry", id=message["id"])["id"])
 
 
 def _party(message: Message) -> str:

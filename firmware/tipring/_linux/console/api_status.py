@@ -72,7 +72,7 @@ def get_health(unit: Unit, _: Given) -> dict[str, Any]:
     live = unit.ask("console status")
     if live["faults"]:
         raise Problem(503, "a line or the store has a fault; see the console")
-    return {"status": "ok" if all(upstream["up"] for upstream in live["upstreams"]) else "degraded"}
+    return {"status": "ok" if all(u["up"] or u["service"] for u in live["upstreams"]) else "degraded"}
 
 
 def _family(name: str, about: str, label: str, samples: dict[str, Any]) -> Iterator[str]:

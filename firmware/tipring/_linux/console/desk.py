@@ -14,7 +14,10 @@ class Desk(Service):
         self._in_hand: Submission | None = None
 
     def owns(self, number: str) -> bool:
-        return number == self._number and not self._ledger.directory.mailboxes(number)
+        """Unless a subscriber or another service has been given that number."""
+        if number != self._number or self._ledger.directory.mailboxes(number):
+            return False
+        return not any(other.owns(number) for other in self._ledger.services.values() if other is not self)
 
     def has_room(self, now: int) -> bool:
         return self._in_hand is None

@@ -25,6 +25,7 @@ class Live:
 
     def _status(self, _: dict[str, Any]) -> dict[str, Any]:
         gateway, frames = self._gateway, self._calls.frames()
+        services = gateway.centre.ledger.services
         return {
             "version": __version__,
             "country": gateway.settings.country.name,
@@ -36,8 +37,9 @@ class Live:
                     "name": name,
                     "kind": upstream.settings.kind,
                     "state": upstream.state,
-                    "up": upstream.is_up(),
-                    "service": name in gateway.centre.ledger.services,
+                    # To the centre a service is always up, since it says for itself when to try again.
+                    "up": upstream.state == "ready" if name in services else upstream.is_up(),
+                    "service": name in services,
                     "signal_dbm": upstream.signal_dbm,
                 }
                 for name, upstream in gateway.upstreams.items()

@@ -16,6 +16,7 @@ from ..phone_setup import phone_setup
 from ..sqlite_store import SqliteStore
 from ..task import Task
 from ..toml_file import SettingsError, Table
+from .settings import NAME
 
 _VALUE = "console:subscribers"
 _MOST = 1000
@@ -161,6 +162,10 @@ class Subscribers(Task):
         holder = directory.subscriber(values["number"]) if values else None
         if holder and holder is not old:
             raise SettingsError(f"number {holder.number} is a subscriber already; change that one")
+        for written in [values[key] for key in ("number", "mobile") if key in values] if values else ():
+            for name, service in self._ledger.services.items():
+                if name != NAME and service.owns(directory.normalise(written)):
+                    raise SettingsError(f"{written} is used for {name}; pick another")
         if old and holder is None and self._gateway.lines[old.line].is_active():
             raise SettingsError(f"line {old.line} is in a call; try again when it is idle")
         phones = [phone for phone in self._settings.subscribers if phone is not old]

@@ -31,7 +31,7 @@ function lineSignal({ frames_heard: heard, frames_damaged: damaged, snr_db: snr,
 }
 
 function part({ name, kind, state, up, service, in_call: inCall }, ...more) {
-  const [word, ...why] = state.split(": ");
+  const [word, ...why] = service && !up ? ["down", state] : state.split(": ");
   return h("section.card.part",
     h("header", h("", h("h3", name), h("small", service ? "Service" : KINDS[kind])),
       badge(word, !up ? "bad" : inCall ? "busy" : "good")),
