@@ -24,7 +24,7 @@ def message(number):
     stored = m.Message(id=number, sender=sender, recipient=recipient, received=at, text="Tea at five? " * 6)
     stored.origin, stored.mailbox = ("phone", "") if number % 2 else ("smsc", PHONE + "/9")
     stored.journey = [[at, f"accepted from {sender} for {recipient}"], [at, "delivered"]]
-    stored.keys = ["party:" + sender, "party:" + recipient, f"print:{number:020x}"]
+    stored.keys = ["party:" + sender, "party:" + recipient, f"print:{number:020x}", m.SINGLE]
     if number % 100:
         stored.state, stored.finished, stored.timer = m.DELIVERED, at, NEVER
     else:

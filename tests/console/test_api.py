@@ -137,6 +137,17 @@ def test_a_broadcasts_text_is_not_sent_again_to_one_who_has_opted_out(unit):
     assert "opted out" in api.post(f"messages/{row['message']}/retry").json().get("error", "")
 
 
+def test_a_broadcast_pushes_no_conversation_out_of_view(unit):
+    api, file = unit.api, "\n".join(f"+44770090036{n}" for n in range(3))
+    send(unit, "+447700900369", at=LATER)
+    api.ok("POST", "contacts.csv", data=file, headers=AS_CSV, params={"group": "Crowd"})
+    path = "broadcasts/{id}".format(**api.ok("POST", "broadcasts", json={"group": "Crowd", "text": "Hi"}))
+    wait_for(lambda: api.ok("GET", path)["done"] == 3)
+    listed = api.ok("GET", "/ui/conversations", params={"limit": 3})["items"]
+    assert "+447700900369" in [item["party"] for item in listed]
+    assert api.ok("GET", "messages", params={"party": "+447700900360"})["items"][0]["text"] == "Hi"
+
+
 def test_a_gsm_modems_signal_is_measured(tmp_path):
     with closing(ModemGateway(tmp_path, GsmModemModel())) as gateway:
         assert gateway.come_up().upstream.signal_dbm == -77  # TS 27.007 8.5, for "+CSQ: 18"

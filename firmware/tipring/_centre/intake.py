@@ -184,6 +184,8 @@ class Intake:
         message.keys = list(envelope.tags) + (["once:" + envelope.once] if envelope.once else [])
         for number in (envelope.sender, envelope.recipient):
             add_key(message, "party:" + number)
+        if envelope.priority >= 0:
+            add_key(message, m.SINGLE)
         validity = envelope.validity or limits.validity_hours * 3600
         message.validity = min(validity, limits.max_validity_hours * 3600)
         if envelope.owner and not (envelope.mailbox or envelope.via):

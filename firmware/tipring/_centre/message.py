@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from typing import Any
 
 TEXT, REPORT, NOTICE = "text", "report", "notice"
+SINGLE = "single"  # the key of each text that is not sent in bulk, behind all others
 
 COLLECTING = "collecting"  # parts are still to come
 SCHEDULED = "scheduled"

@@ -68,9 +68,9 @@ def _stored(unit: Unit, message_id: int) -> dict[str, Any]:
 class _Scan:
     """Texts, newest first, from among a bounded number of records. `next` is where to go on."""
 
-    def __init__(self, unit: Unit, given: Given) -> None:
+    def __init__(self, unit: Unit, given: Given, key: str = "") -> None:
         self._unit = unit
-        self._key = "party:" + unit.normalise(given["party"]) if "party" in given else ""
+        self._key = "party:" + unit.normalise(given["party"]) if "party" in given else key
         self._step = given["limit"] + 1
         self._before = cursor(given)
         self.next: str | None = None
@@ -172,7 +172,8 @@ def _named(book: Book, number: str) -> dict[str, Any]:
 
 @for_pages.add("GET", "/conversations", params=s.PAGING)
 def conversations(unit: Unit, given: Given) -> dict[str, Any]:
-    scan, latest = _Scan(unit, given), dict[str, Message]()
+    """Without broadcasts, one of which would push all else out of view."""
+    scan, latest = _Scan(unit, given, m.SINGLE), dict[str, Message]()
     for message in scan:
         if len(latest) == given["limit"] and _party(message) not in latest:
             break
