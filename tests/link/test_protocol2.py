@@ -75,6 +75,12 @@ def test_a_peer_that_used_up_its_enquiries_may_have_heard_nothing():
     assert link.CONFIRMED not in holding_a_text().says(ENQ, ENQ, REL).kinds()
 
 
+def test_a_retry_that_was_spent_on_our_nack_counts_too():
+    peer = answering().says(DAMAGED, INFO_MO)
+    peer.link.answer(True, b"")
+    assert peer.wait(200).says(ENQ, REL).kinds() == [link.DAMAGED, link.RECEIVED]
+
+
 def test_a_frame_that_follows_our_nack_of_an_enquiry_is_not_taken_twice():
     peer = holding_a_text().says("1600eb", INFO_MO)
     assert peer.frames() == [OPENING, ACCEPTED1, NACK, ACCEPTED1] and peer.kinds().count(link.RECEIVED) == 1
