@@ -12,7 +12,7 @@ class RecentCalls:
         self._calls: dict[tuple[str, int], list[dict[str, Any]]] = {}
 
     def observe(self, event: str, fields: dict[str, Any]) -> None:
-        if event != "frame":
+        if event not in ("frame", "caller_id", "opening"):
             return
         frames = self._calls.setdefault((fields["line"], fields["call"]), [])
         if len(frames) < _MAX_FRAMES:
