@@ -1,6 +1,7 @@
 """`tipring run`, `send` and `status` as real processes, with an SMSC on loopback."""
 
 import csv
+import os
 import signal
 import stat
 
@@ -68,6 +69,13 @@ def test_sighup_takes_good_settings_and_survives_bad_ones(tmp_path, smsc):
         tipring("send", path, MOBILE, "Elsewhere")
         eventually(lambda: texts(other) == ["Elsewhere"], gateway.log)
     assert not texts(smsc)
+
+
+@pytest.mark.skipif(os.geteuid() != 0, reason="only root can act for another user")
+def test_a_command_run_as_root_leaves_the_data_to_the_folders_owner(tmp_path):
+    os.chown(tmp_path, 4321, 4321)
+    assert tipring("send", write_settings(tmp_path), MOBILE, "Hello").returncode == 0
+    assert {(tmp_path / name).stat().st_uid for name in ("state", "state/messages.db")} == {4321}
 
 
 @pytest.mark.parametrize(

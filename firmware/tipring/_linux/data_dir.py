@@ -22,14 +22,19 @@ def sync(path: Path) -> None:
         os.close(handle)
 
 
+def _settle(path: Path) -> None:
+    """What is new gets its folder's owner, so that a command run as root locks nobody out."""
+    if os.geteuid() == 0:
+        folder = path.parent.stat()
+        os.chown(path, folder.st_uid, folder.st_gid)
+    sync(path.parent)
+
+
 def create_file(path: Path) -> None:
-    """Unless it exists. It gets the folder's owner, so that a command run as root locks nobody out."""
+    """Unless it exists."""
     if not path.exists():
         path.touch(0o600)
-        if os.geteuid() == 0:
-            folder = path.parent.stat()
-            os.chown(path, folder.st_uid, folder.st_gid)
-        sync(path.parent)
+        _settle(path)
 
 
 @contextmanager
@@ -38,7 +43,9 @@ def locked(folder: Path) -> Iterator[None]:
     import fcntl  # here, since `check` and `flash` import this module on Windows too
 
     try:
-        folder.mkdir(0o700, parents=True, exist_ok=True)
+        if not folder.is_dir():
+            folder.mkdir(0o700, parents=True, exist_ok=True)
+            _settle(folder)
         handle = os.open(folder, os.O_RDONLY)
     except OSError as error:
         raise StoreUnusable(
