@@ -105,8 +105,9 @@ def test_a_refusal_does_not_quote_a_secret(tmp_path):
 
 
 def test_check_says_what_to_type_into_the_phone(tmp_path):
-    path = write_settings(tmp_path, "phone", upstream={"host": "smsc.example"})
+    path = write_settings(tmp_path, "phone", upstream={"host": "smsc.example"}, console={})
     path.chmod(0o644)
     run = tipring("check", path)
     assert run.returncode == 0 and "Type into the phone 01632960001" in run.stdout and "1709400" in run.stdout
+    assert "Switched on: console, broadcast\n" in run.stdout
     assert "chmod o-r" in run.stderr and "in the clear" in run.stderr

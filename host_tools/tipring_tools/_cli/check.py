@@ -5,7 +5,7 @@ from pathlib import Path
 
 import click
 
-from tipring._linux import config, keys
+from tipring._linux import config, keys, parts
 from tipring._linux.console import subscribers
 from tipring._linux.logging import stderr_log
 from tipring._linux.phone_setup import phone_setup
@@ -51,6 +51,9 @@ def _report(path: Path, settings: Settings) -> Iterator[str]:
         )
     for upstream in settings.upstreams:
         yield f"Upstream {upstream.name}: {upstream.kind}"
+    optional = [name for part in parts.modules() for name in part.TABLES if name in settings.tables]
+    if optional:
+        yield "Switched on: " + ", ".join(optional)
     lines = {line.name: line for line in settings.lines}
     for phone in settings.subscribers:
         yield ""
