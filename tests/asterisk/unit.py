@@ -13,6 +13,7 @@ from pathlib import Path
 
 from tests.asterisk.caller import Caller
 from tests.asterisk.rig import KITCHEN, LINE, SECRET
+from tests.live.gateway import free_port
 from tipring._linux.asterisk_audio import Accepted
 from tipring._linux.child import become_real_time
 from tipring_tools._sim.asterisk import Asterisk, Socket, call_uuid
@@ -20,12 +21,6 @@ from tipring_tools._sim.smsc import Smsc
 from tipring_tools._sim.world import PHONE, write_settings
 
 LOOPBACK = "127.0.0.1"
-
-
-def free_port(kind=socket.SOCK_STREAM):
-    with socket.socket(type=kind) as probe:
-        probe.bind((LOOPBACK, 0))
-        return probe.getsockname()[1]
 
 
 def with_ports(text, ports):

@@ -1,14 +1,13 @@
 """The served demo in a thread: the real gateway and web server, on a port that is picked here."""
 
 import queue
-import socket
 import threading
-import time
 from concurrent.futures import Future
 from contextlib import closing
 
 import requests
 
+from tests.live.gateway import free_port
 from tipring._linux.console.supervisor import Supervisor
 from tipring_tools._sim.served import ServedDemo
 
@@ -16,19 +15,6 @@ PASSWORD, TOKEN, METRICS_TOKEN = "correct horse", "0123456789abcdef0123456789abc
 LOCKED = {"password": PASSWORD, "tokens": [TOKEN], "metrics_token": METRICS_TOKEN, "rate": 10_000}
 PATIENCE_S = 120
 _SPEED = 10
-
-
-def free_port():
-    with socket.create_server(("127.0.0.1", 0)) as probe:
-        return probe.getsockname()[1]
-
-
-def wait_for(condition):
-    deadline = time.monotonic() + PATIENCE_S
-    while not (found := condition()):
-        assert time.monotonic() < deadline, "it did not happen"
-        time.sleep(0.05)
-    return found
 
 
 class Client(requests.Session):

@@ -5,7 +5,8 @@ from contextlib import closing
 import pytest
 
 from tests import peers
-from tests.console.rig import METRICS_TOKEN, Client, Served, free_port, wait_for
+from tests.console.rig import METRICS_TOKEN, Client, Served
+from tests.live.gateway import eventually, free_port
 from tests.upstream.modem_rig import ModemGateway
 from tipring._linux import keys
 from tipring._linux.console import api_subscribers
@@ -24,7 +25,7 @@ def send(unit, to, text="Hello", **more):
 
 
 def reaches(unit, message, state):
-    wait_for(lambda: unit.api.ok("GET", f"messages/{message['id']}")["state"] == state)
+    eventually(lambda: unit.api.ok("GET", f"messages/{message['id']}")["state"] == state)
 
 
 def at_smsc(unit, number):
@@ -80,7 +81,7 @@ def test_pages_hold_each_text_once_while_more_arrive(unit, limit):
 
 def test_a_phones_reply_to_the_console_stays_in_the_unit(unit):
     unit.do(lambda world: world.phone.send("1709400", "Thank you", report=True))
-    wait_for(lambda: unit.do(lambda world: world.phone.reports))
+    eventually(lambda: unit.do(lambda world: world.phone.reports))
     texts = unit.api.ok("GET", "messages", params={"party": "1709400"})["items"]
     reply = next(text for text in texts if text["to"] == "1709400")
     assert (reply["text"], reply["state"], reply["from"]) == ("Thank you", "delivered", "+44" + PHONE[1:])
@@ -93,13 +94,13 @@ def test_a_phones_reply_to_the_console_stays_in_the_unit(unit):
 def test_a_phones_stop_to_the_centres_number_still_opts_it_out(unit):
     contact = unit.api.ok("POST", "contacts", json={"number": PHONE})
     unit.do(lambda world: world.phone.send("1709400", "STOP"))
-    wait_for(lambda: unit.api.ok("GET", f"contacts/{contact['id']}")["opted_out"])
+    eventually(lambda: unit.api.ok("GET", f"contacts/{contact['id']}")["opted_out"])
 
 
 def test_a_subscriber_that_has_the_centres_number_keeps_its_texts(tmp_path):
     with Served(tmp_path, subscriber={"mobile": "1709400"}) as unit:
         unit.do(lambda world: world.smsc.send(MOBILE, "1709400", "Hello"))
-        assert wait_for(lambda: unit.do(lambda world: world.phone.texts())) == [("07700900123", "Hello")]
+        assert eventually(lambda: unit.do(lambda world: world.phone.texts())) == [("07700900123", "Hello")]
 
 
 def test_services_beside_the_console(tmp_path):
@@ -107,10 +108,10 @@ def test_services_beside_the_console(tmp_path):
     email |= {"number": "1709400"}
     with Served(tmp_path, email=email) as unit:
         sent = send(unit, "1709400", "ann@example.org Hello")
-        wait_for(lambda: unit.api.ok("GET", f"messages/{sent['id']}")["attempts"])
+        eventually(lambda: unit.api.ok("GET", f"messages/{sent['id']}")["attempts"])
         assert unit.do(lambda world: world.gateway.centre.ledger.store.get(sent["id"]).via) == "email"
 
-        wait_for(lambda: unit.logged("Connection refused"))
+        eventually(lambda: unit.logged("Connection refused"))
         up = {each["name"]: each["up"] for each in unit.api.ok("GET", "status")["upstreams"]}
         assert up == {"smsc": True, "broadcast": True, "email": False}
         assert unit.api.ok("GET", "/healthz") == {"status": "ok"}
@@ -129,7 +130,7 @@ def test_a_broadcasts_text_is_not_sent_again_to_one_who_has_opted_out(unit):
     )
     try:
         path = "broadcasts/{id}".format(**api.ok("POST", "broadcasts", json={"group": "Gone", "text": "Hi"}))
-        wait_for(lambda: api.ok("GET", path)["counts"] == {"failed": 1})
+        eventually(lambda: api.ok("GET", path)["counts"] == {"failed": 1})
     finally:
         unit.do(lambda _: setattr(unit.demo.smsc, "refuse", lambda _: 0))
     api.ok("PUT", f"contacts/{contact['id']}", json=body | {"opted_out": True})
@@ -142,7 +143,7 @@ def test_a_broadcast_pushes_no_conversation_out_of_view(unit):
     send(unit, "+447700900369", at=LATER)
     api.ok("POST", "contacts.csv", data=file, headers=AS_CSV, params={"group": "Crowd"})
     path = "broadcasts/{id}".format(**api.ok("POST", "broadcasts", json={"group": "Crowd", "text": "Hi"}))
-    wait_for(lambda: api.ok("GET", path)["done"] == 3)
+    eventually(lambda: api.ok("GET", path)["done"] == 3)
     listed = api.ok("GET", "/ui/conversations", params={"limit": 3})["items"]
     assert "+447700900369" in [item["party"] for item in listed]
     assert api.ok("GET", "messages", params={"party": "+447700900360"})["items"][0]["text"] == "Hi"
@@ -244,7 +245,7 @@ def test_a_broadcast_starts_once_and_can_be_cancelled(unit):
     assert (again["id"], first["validity"], first["counts"]) == (first["id"], 900, {"pending": 1})
     assert api.post("broadcasts", json=body | {"text": "Other"}, headers=key).status_code == 409
     api.ok("POST", f"broadcasts/{first['id']}/cancel")
-    wait_for(lambda: api.ok("GET", f"broadcasts/{first['id']}")["counts"] == {"cancelled": 1})
+    eventually(lambda: api.ok("GET", f"broadcasts/{first['id']}")["counts"] == {"cancelled": 1})
 
 
 def test_prometheus_reads_the_metrics(unit):
@@ -266,7 +267,7 @@ def test_health_follows_the_lines_and_tells_strangers_nothing(unit):
 
     stranger = Client(unit.url)
     assert stranger.ok("GET", "/healthz") == {"status": "ok"}
-    wait_for(lambda: unit.do(lambda world: world.is_idle()))
+    eventually(lambda: unit.do(lambda world: world.is_idle()))
     set_fault("the chip is silent")
     try:
         response = stranger.get("/healthz")

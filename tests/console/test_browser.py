@@ -6,7 +6,8 @@ import wave
 import pytest
 
 from tests import peers
-from tests.console.rig import PASSWORD, PATIENCE_S, wait_for
+from tests.console.rig import PASSWORD, PATIENCE_S
+from tests.live.gateway import eventually
 from tipring_tools._sim.world import PHONE
 
 HTML = "<img src=x onerror=alert(1)><b>&amp;"
@@ -88,7 +89,7 @@ def test_a_text_goes_to_the_phone_and_its_reply_arrives_live(page, unit, expect)
     player = page.locator("audio[aria-label*='from the phone']").first
     with wave.open(io.BytesIO(unit.api.get(player.get_attribute("src")).content)) as recording:
         seconds = recording.getnframes() / recording.getframerate()
-    assert wait_for(lambda: player.evaluate("player => player.duration || 0")) == pytest.approx(
+    assert eventually(lambda: player.evaluate("player => player.duration || 0")) == pytest.approx(
         seconds, abs=0.01
     )
     path = unit.folder / "call.wav"
@@ -173,7 +174,7 @@ def test_a_subscriber_is_added_and_a_text_is_cancelled_on_a_small_screen(page, u
     page.get_by_label("Quiet hours").fill("22:00 - 07:00")
     press(page, "Save")
     expect(page.locator(".facts").last).to_contain_text("22:00-07:00")
-    wait_for(lambda: unit.do(lambda world: world.is_idle()))
+    eventually(lambda: unit.do(lambda world: world.is_idle()))
     press(page, "Remove")
     press(page, "Remove")
     expect(page.locator(".row strong")).to_have_text([PHONE])

@@ -5,7 +5,8 @@ from contextlib import ExitStack, suppress
 import pytest
 
 from tests import peers
-from tests.console.rig import LOCKED, METRICS_TOKEN, PASSWORD, PATIENCE_S, TOKEN, Client, Served, wait_for
+from tests.console.rig import LOCKED, METRICS_TOKEN, PASSWORD, PATIENCE_S, TOKEN, Client, Served
+from tests.live.gateway import eventually
 from tipring._linux.console import listener, server
 from tipring._linux.console.guard import SESSION_S, Guard
 from tipring._linux.console.operation import Problem
@@ -151,7 +152,7 @@ def test_connections_are_bounded_and_given_back(unit):
         for _ in range(listener.MAX_FROM_ONE + 8):
             idle.enter_context(socket.create_connection(("127.0.0.1", unit.port)))
         assert not answers()
-    wait_for(answers)
+    eventually(answers)
 
 
 def test_tls(tmp_path):

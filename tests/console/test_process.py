@@ -13,7 +13,8 @@ from types import SimpleNamespace
 import pytest
 
 from tests import peers
-from tests.console.rig import PASSWORD, PATIENCE_S, TOKEN, Client, Served, free_port, wait_for
+from tests.console.rig import PASSWORD, PATIENCE_S, TOKEN, Client, Served
+from tests.live.gateway import eventually, free_port
 from tipring._linux import config
 from tipring._linux.console.supervisor import Supervisor
 from tipring._log import Log
@@ -86,13 +87,13 @@ def test_the_real_gateway_serves_it_without_importing_microdot(tmp_path, end):
         path = write_settings(tmp_path, line=[], subscriber=[], upstream=upstream, console={"listen": listen})
         with started("-c", GATEWAY, path) as gateway:
             api = Client("http://" + listen)
-            wait_for(lambda: is_up(api.url))
+            eventually(lambda: is_up(api.url))
             assert api.ok("GET", "/healthz") == {"status": "degraded"}
             assert api.ok("POST", "messages", json={"to": MOBILE, "text": "Hello"})["state"] == "queued"
             if end == signal.SIGTERM:
                 path.write_text(path.read_text() + f'password = "{PASSWORD}"\n')
                 gateway.send_signal(signal.SIGHUP)
-                wait_for(lambda: status(api.url, "status") == 401)
+                eventually(lambda: status(api.url, "status") == 401)
             gateway.send_signal(end)
             # The web server shares this pipe, so its end shows that both have gone.
             assert gateway.communicate(timeout=PATIENCE_S)[0] == ("[]\n" if end == signal.SIGTERM else "")
@@ -103,10 +104,10 @@ def test_a_call_goes_through_while_the_server_is_stuck_and_a_dead_one_is_replace
     os.kill(pid, signal.SIGSTOP)
     try:
         unit.do(lambda world: world.phone.send("+447700900501", "Still here"))
-        wait_for(lambda: unit.do(lambda world: world.smsc.submitted))
+        eventually(lambda: unit.do(lambda world: world.smsc.submitted))
     finally:
         os.kill(pid, signal.SIGKILL)
-    wait_for(lambda: is_up(unit.url))
+    eventually(lambda: is_up(unit.url))
     assert unit.api.ok("GET", "status")["counters"]["process restarts"] == 1
 
 
@@ -115,7 +116,7 @@ def test_a_server_that_does_not_answer_is_ended(tmp_path):
     settings = config.load(write_settings(tmp_path, console={"listen": f"127.0.0.1:{free_port()}"}))
     gateway = SimpleNamespace(settings=settings, log=Log(lambda *line: logged.append(line[2])))
     with closing(Supervisor(gateway, tmp_path)) as supervisor:
-        wait_for(lambda: supervisor.poll(0) or logged)
+        eventually(lambda: supervisor.poll(0) or logged)
         pid = supervisor.worker.child.pid
         os.kill(pid, signal.SIGSTOP)
         for now in (0, 20_000):
@@ -131,9 +132,9 @@ def test_a_port_in_use_is_reported_once_and_taken_when_it_is_free(tmp_path):
         Served(tmp_path, port=other.getsockname()[1]) as unit,
     ):
         assert "Address already in use; change listen" in unit.trouble
-        wait_for(lambda: unit.do(lambda world: world.log.counters["process restarts"]) > 1)
+        eventually(lambda: unit.do(lambda world: world.log.counters["process restarts"]) > 1)
         other.close()
-        wait_for(lambda: is_up(unit.url))
+        eventually(lambda: is_up(unit.url))
         assert len(unit.logged("the console is down")) == 1
 
 
@@ -154,8 +155,8 @@ def test_looking_writes_nothing(tmp_path):
         return {path: path.stat().st_mtime_ns for path in files + folders}
 
     with Served(tmp_path) as unit:
-        wait_for(lambda: unit.logged("bound"))
-        wait_for(lambda: unit.do(lambda world: world.clock.now > 3000))
+        eventually(lambda: unit.logged("bound"))
+        eventually(lambda: unit.do(lambda world: world.clock.now > 3000))
         before, logged = look(), unit.logged("console")
         unit.do(lambda world: world.run(600))
         assert (look(), unit.logged("console")) == (before, logged)
@@ -166,7 +167,7 @@ def test_the_served_demo_runs_until_it_is_stopped():
         "-m", "tipring_tools", "demo", "--serve", "--port", str(free_port()), "--text", "Hi"
     ) as demo:
         api = Client(re.search(r"(http://\S+)/", demo.stdout.readline())[1])
-        assert wait_for(lambda: api.ok("GET", "messages")["items"])[-1]["text"] == "Hi"
+        assert eventually(lambda: api.ok("GET", "messages")["items"])[-1]["text"] == "Hi"
         assert api.ok("GET", "status")["lines"][0]["kind"] == "phone"
         demo.send_signal(signal.SIGINT)
         assert demo.wait(PATIENCE_S) == 0 and not is_up(api.url)

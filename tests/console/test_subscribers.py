@@ -4,7 +4,8 @@ import pytest
 
 from tests import peers
 from tests.asterisk.rig import Installation
-from tests.console.rig import Served, wait_for
+from tests.console.rig import Served
+from tests.live.gateway import eventually
 from tipring._linux import config
 from tipring._linux.console import subscribers
 from tipring._log import Log
@@ -38,7 +39,7 @@ def test_a_subscriber_is_served_at_once_and_is_kept(tmp_path):
             "home",
         )
         unit.do(lambda world: world.smsc.send(MOBILE, NEW, "Welcome"))
-        assert wait_for(lambda: unit.do(lambda _: phone.texts())) == [("07700900123", "Welcome")]
+        assert eventually(lambda: unit.do(lambda _: phone.texts())) == [("07700900123", "Welcome")]
         unit.api.ok("PUT", "subscribers/" + NEW, json=added["settings"] | {"daily_limit": 5})
     path = tmp_path / "gateway.toml"
     assert f"Type into the phone {NEW}:" in peers.tipring("check", path).stdout

@@ -14,7 +14,8 @@ from contextlib import closing, contextmanager
 import pytest
 
 from tests.flash import pi_image
-from tests.flash.machine import CONFIG, Machine, until
+from tests.flash.machine import CONFIG, Machine
+from tests.live.gateway import eventually
 from tests.peers import ROOT, tipring
 from tests.unit.bench import SETTINGS, migrating_code, texts_in, write_bundle
 from tests.unit.model import SCHEMA
@@ -87,7 +88,7 @@ def test_a_reflash_over_the_service_port_with_cloud_init_and_a_cut_first_boot(un
     assert "in slot b" in (log := (tmp_path / "log").read_text()) and "not available" not in log
     with flashed(tmp_path / "second", key, tmp_path / "b", date="2025-11-24", cloud_init=True) as new:
         new.power_on()
-        until(lambda: (new.changes / "opt/tipring/a").exists())
+        eventually(lambda: (new.changes / "opt/tipring/a").exists())
         new.cut_power()
         assert "has not finished" in (new.boot_files / "tipring-setup.txt").read_text()
         assert "is installed" in new.first_boot()
@@ -104,13 +105,13 @@ def test_over_ssh_a_power_cut_on_trial_is_rolled_back_and_the_next_update_holds(
     send(unit, "before")
     with ThreadPoolExecutor() as pool:
         update = pool.submit(unit.over_ssh, "update", path)
-        until(lambda: update.done() or schema(unit) == SCHEMA + 1)
+        eventually(lambda: update.done() or schema(unit) == SCHEMA + 1)
         send(unit, "on trial")
         unit.cut_power()
         unit.boot(wait_for=["ssh"])
         done = update.result()  # the host has waited through the reboot
     assert done.returncode == 1 and "was cut short; the unit is back on" in done.stderr
-    until(lambda: unit.show("tipring", "ActiveState") == "active")
+    eventually(lambda: unit.show("tipring", "ActiveState") == "active")
     assert schema(unit) == SCHEMA
     done = unit.over_ssh("update", path)
     assert done.returncode == 0 and "The unit runs 9.0" in done.stdout, done.stderr
@@ -131,7 +132,7 @@ def test_install_on_a_running_system_and_the_watchdog(key, tmp_path):
         assert "is installed" in said and "needs the package python3-spidev" in said
         assert "dtoverlay=tipring-line-hat" in (unit.boot_files / "config.txt").read_text()
         assert (unit.boot_files / "overlays/tipring-line-hat.dtbo").read_bytes()[:4].hex() == "d00dfeed"
-        until(lambda: "spidev" in unit.show("tipring", "StatusText"))
+        eventually(lambda: "spidev" in unit.show("tipring", "StatusText"))
         assert unit.show("tipring", "ActiveState") == "activating"  # there is no HAT
 
         (unit.boot_files / "smsc.toml").write_text(SETTINGS.replace("{port}", "2775"))
@@ -141,8 +142,8 @@ def test_install_on_a_running_system_and_the_watchdog(key, tmp_path):
         unit.sh("useradd --uid 1234 ann; SUDO_UID=1234 tipring install /boot/firmware/smsc.toml")
         assert "NOPASSWD: /opt/tipring/agent" in unit.sh("sudo -l -U ann")
         assert "spidev" in unit.sh("tipring logs --local --once")
-        until(lambda: unit.show("tipring", "ActiveState") == "active")
+        eventually(lambda: unit.show("tipring", "ActiveState") == "active")
         hung = unit.show("tipring", "MainPID")
         unit.sh(f"kill -STOP {hung}")
-        until(lambda: unit.show("tipring", "MainPID") not in (hung, "0"))
+        eventually(lambda: unit.show("tipring", "MainPID") not in (hung, "0"))
         assert "Watchdog timeout" in unit.sh("journalctl -u tipring")

@@ -8,11 +8,11 @@ import shlex
 import signal
 import subprocess
 import tempfile
-import time
 from contextlib import suppress
 from pathlib import Path
 
 from tests.flash import pi_image
+from tests.live.gateway import eventually
 from tests.peers import missing, program, tipring
 
 DEBIAN = Path(os.environ.get("TIPRING_DEBIAN_ROOT", "/var/cache/tipring/debian-root"))
@@ -23,14 +23,6 @@ datasource: {NoCloud: {seedfrom: "file:///boot/firmware/"}}
 locale: false
 """
 _USELESS_HERE = ("NetworkManager-wait-online.service", "console-getty.service", "timers.target")
-
-
-def until(condition, seconds=240):
-    deadline = time.monotonic() + seconds
-    while not (found := condition()):
-        assert time.monotonic() < deadline
-        time.sleep(0.3)
-    return found
 
 
 def _own_cgroups():
@@ -87,7 +79,7 @@ class Machine:
         """It must end by rebooting. Return its report."""
         self.power_on()
         report = self.boot_files / "tipring-setup.txt"
-        until(lambda: self.process.poll() is not None or "FAILED" in self.console())
+        eventually(lambda: self.process.poll() is not None or "FAILED" in self.console())
         assert self.process.returncode == REBOOTED, report.read_text() if report.exists() else self.console()
         self.cut_power()
         return report.read_text()
@@ -95,7 +87,7 @@ class Machine:
     def boot(self, *options, wait_for=("tipring", "ssh")):
         self.power_on(*options)
         for name in wait_for:
-            until(lambda name=name: self.init() and self.show(name, "ActiveState") == "active")
+            eventually(lambda name=name: self.init() and self.show(name, "ActiveState") == "active")
         (self.folder / "net").symlink_to(f"/proc/{self.init()}/ns/net")
 
     def console(self):

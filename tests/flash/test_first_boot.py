@@ -8,7 +8,8 @@ from contextlib import closing
 import pytest
 
 from tests.flash import pi_image
-from tests.flash.machine import CONFIG, Machine, until
+from tests.flash.machine import CONFIG, Machine
+from tests.live.gateway import eventually
 from tests.peers import tipring
 from tests.unit.bench import SECRETS, make_key, write_every_service
 
@@ -50,7 +51,7 @@ def test_the_first_boot_leaves_a_gateway_that_runs(unit):
     assert status["running"] and sum(status["queues"].values()) >= 1
     assert not status["counters"].get("internal errors")
     page = "import urllib.request as u; print(u.urlopen('http://127.0.0.1:8080/').status)"
-    assert until(lambda: unit.sh(f'python3 -c "{page}"', check=False)) == "200"
+    assert eventually(lambda: unit.sh(f'python3 -c "{page}"', check=False)) == "200"
     assert "flash" in unit.sh("tipring --help")
     assert unit.sh("systemd-analyze verify tipring.service tipring-update.service 2>&1") == ""
 
@@ -71,7 +72,9 @@ def test_the_system_is_set_up(unit):
         "/usr/share/zoneinfo/Europe/Madrid",
     ]
     fields = "802-11-wireless.ssid,802-11-wireless-security.key-mgmt"
-    shown = until(lambda: unit.sh(f"LANG=C.UTF-8 nmcli -g {fields} connection show tipring", check=False))
+    shown = eventually(
+        lambda: unit.sh(f"LANG=C.UTF-8 nmcli -g {fields} connection show tipring", check=False)
+    )
     assert shown == "Café #1\nwpa-psk"
     assert "install ok installed" in unit.sh("dpkg --status extra")
     assert unit.sh("/opt/tipring/current/python -m extra") == "from the wheel"
@@ -89,7 +92,7 @@ def test_no_secret_stays_on_the_boot_partition(unit):
 def test_reload_and_logs_over_ssh(unit):
     pid = unit.show("tipring", "MainPID")
     unit.sh("systemctl reload tipring")
-    until(lambda: unit.sh("journalctl -u tipring").count("is running with") == 2)
+    eventually(lambda: unit.sh("journalctl -u tipring").count("is running with") == 2)
     assert unit.show("tipring", "MainPID") == pid
     done = unit.over_ssh("logs", "--once", "--last", "200")
     assert done.returncode == 0 and "the new settings take effect" in done.stdout, done.stderr

@@ -6,11 +6,11 @@ import os
 import socket
 import struct
 import subprocess
-import time
 from contextlib import contextmanager
 from pathlib import Path
 
-from tests.asterisk.unit import LOOPBACK, free_port
+from tests.asterisk.unit import LOOPBACK
+from tests.live.gateway import eventually, free_port
 from tests.peers import missing
 
 ROOT = Path(os.environ.get("ASTERISK_ROOT", "/opt/ast"))
@@ -44,13 +44,6 @@ def loopback_only():
             libc.setns(earlier.fileno(), _CLONE_NEWNET)
 
 
-def wait(until, explain, seconds=60):
-    end = time.monotonic() + seconds
-    while not until():
-        assert time.monotonic() < end, explain()
-        time.sleep(0.05)
-
-
 class Asterisk:
     def __init__(self, folder, modules):
         self.folder, self.sip_port, self._process = folder, free_port(socket.SOCK_DGRAM), None
@@ -77,7 +70,7 @@ class Asterisk:
     def start(self):
         quiet = dict.fromkeys(("stdin", "stdout", "stderr"), subprocess.DEVNULL)
         self._process = subprocess.Popen(self._command("-f", "-vvv"), **quiet)
-        wait(lambda: "fully booted" in self.cli("core waitfullybooted"), self.log)
+        eventually(lambda: "fully booted" in self.cli("core waitfullybooted"), self.log)
 
     def stop(self):
         if self._process:

@@ -7,9 +7,10 @@ from contextlib import ExitStack, closing
 
 import pytest
 
-from tests.asterisk.unit import LOOPBACK, Unit, free_port, with_ports
+from tests.asterisk.unit import LOOPBACK, Unit, with_ports
 from tests.interop import relay
-from tests.interop.asterisk import Asterisk, loopback_only, modules_folder, wait
+from tests.interop.asterisk import Asterisk, loopback_only, modules_folder
+from tests.live.gateway import eventually, free_port
 from tests.peers import ROOT
 from tests.twisted_smsc import TwistedSmsc
 
@@ -81,7 +82,7 @@ class Site:
             stack.callback(asterisk.stop)
             asterisk.start()
         self.ata.cli("pjsip send register pbx")  # left to itself, it waits for up to 10 s
-        wait(lambda: "kitchen/sip:" in self.pbx.cli("pjsip show contacts"), self.logs)
+        eventually(lambda: "kitchen/sip:" in self.pbx.cli("pjsip show contacts"), self.logs)
 
     def logs(self):
         return self.pbx.log()[-3000:] + "\n" + self.ata.log()[-3000:]
@@ -119,7 +120,7 @@ def site(started):
     yield started
     print(started.logs())
     started.ata.cli("channel request hangup all")
-    wait(started.is_idle, started.logs)
+    eventually(started.is_idle, started.logs)
 
 
 @pytest.fixture

@@ -5,7 +5,7 @@ from contextlib import closing
 import pytest
 
 from tests.asterisk.unit import LOOPBACK
-from tests.interop.asterisk import wait
+from tests.live.gateway import eventually
 from tipring._asterisk.ami import Manager
 from tipring._log import Log
 from tipring._settings import LineSettings
@@ -33,7 +33,7 @@ def test_a_phone_submits(site, smsc, run, dial):
     ended(unit)
     assert submitted(smsc, 1) == [(PHONE, MOBILE, b"Tea at five?")]
     assert len(unit.said("dBm0, SNR")) == 2
-    wait(site.is_idle, site.logs)
+    eventually(site.is_idle, site.logs)
 
 
 def test_a_full_text_and_ucs_2_in_one_call(site, smsc, run):
@@ -49,7 +49,7 @@ def test_a_phone_receives(site, smsc, run):
     ended(unit)
     assert [(text["oa"], text["ud"]) for text in site.inbox()] == [("07700900123", LONG)]
     assert "called by <170940090>" in site.ata.log()
-    wait(site.is_idle, site.logs)
+    eventually(site.is_idle, site.logs)
 
 
 # Asterisk 16 cannot submit in Protocol 2: as the caller it hears no opening signal, not even its own.
@@ -77,7 +77,7 @@ def test_a_call_that_delivers_nothing(site, smsc, run, habit, outcome):
     smsc.deliver(MOBILE, PHONE, "Hello")
     ended(unit, outcome)
     assert not unit.said("did not say how")  # the outcome is Asterisk's word, and no time-out of ours
-    wait(site.is_idle, site.logs, 10)
+    eventually(site.is_idle, site.logs, 10)
 
 
 def test_the_login_by_challenge_that_a_distant_asterisk_gets(site):
@@ -86,7 +86,7 @@ def test_the_login_by_challenge_that_a_distant_asterisk_gets(site):
         line = LineSettings(name="pbx", kind="asterisk", ami_user="tipring", ami_secret=secret)
         log = Log(lambda *entry: said.append(entry[-1]))
         with closing(Manager(line, lambda: SocketStream(LOOPBACK, port), True, log)) as manager:
-            wait(lambda: not manager.poll(0) and said, site.logs)
+            eventually(lambda: not manager.poll(0) and said, site.logs)
         assert words in said.pop()
 
 
@@ -108,7 +108,7 @@ def test_a_stranger_is_hung_up_on(site, run):
     unit = run(("01632960001", "01632960002"))
     site.submit("da=07700900123\nud=Hello")
     unit.wait_for("01632960001 is no subscriber")
-    wait(site.is_idle, site.logs, 5)
+    eventually(site.is_idle, site.logs, 5)
 
 
 def test_asterisk_dies_in_a_call_and_the_text_is_delivered_when_it_is_back(site, smsc, run):

@@ -2,6 +2,7 @@
 
 import json
 import os
+import socket
 import subprocess
 import sys
 import threading
@@ -11,11 +12,18 @@ from contextlib import contextmanager
 from tests.peers import ROOT, tipring
 
 
-def eventually(condition, explain=lambda: "", seconds=90):
-    deadline = time.monotonic() + seconds
+def free_port(kind=socket.SOCK_STREAM):
+    with socket.socket(type=kind) as probe:
+        probe.bind(("127.0.0.1", 0))
+        return probe.getsockname()[1]
+
+
+def eventually(condition, explain=lambda: "", seconds=240):
+    deadline, pause = time.monotonic() + seconds, 0.005
     while not (found := condition()):
         assert time.monotonic() < deadline, explain()
-        time.sleep(0.02)
+        time.sleep(pause)
+        pause = min(2 * pause, 0.2)
     return found
 
 

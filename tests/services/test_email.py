@@ -9,7 +9,8 @@ import pytest
 
 from tests import peers
 from tests.centre.bench import submit
-from tests.services.unit import HOSTILE, MOBILE, PHONE, certified, free_port, mobiles
+from tests.live.gateway import free_port
+from tests.services.unit import HOSTILE, MOBILE, PHONE, certified, mobiles
 from tipring._centre.store import StoreError
 from tipring._line.line import RELEASED
 from tipring._linux import config

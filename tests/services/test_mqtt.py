@@ -2,23 +2,16 @@ import json
 import re
 import socket
 import subprocess
-import time
 from contextlib import closing, suppress
 
 import pytest
 
 from tests import peers
+from tests.live.gateway import eventually, free_port
 from tests.rig import installation
-from tests.services.unit import HOSTILE, MOBILE, PHONE, free_port
+from tests.services.unit import HOSTILE, MOBILE, PHONE
 from tipring._centre.store import StoreError
 from tipring._linux.services import part
-
-
-def wait(condition):
-    deadline = time.monotonic() + 60
-    while not condition():
-        assert time.monotonic() < deadline
-        time.sleep(0.005)
 
 
 class Broker:
@@ -35,7 +28,7 @@ class Broker:
         (self.folder / "mosquitto.conf").write_text("\n".join(settings) + "\n")
         command = [peers.program("mosquitto"), "-c", self.folder / "mosquitto.conf"]
         self.process = subprocess.Popen(command, stderr=subprocess.DEVNULL)
-        wait(self._listens)
+        eventually(self._listens)
         self.client = paho.Client(paho.CallbackAPIVersion.VERSION2)
         self.client.on_message = lambda _, __, message: self.heard.append(
             (message.topic, message.payload.decode())
@@ -45,7 +38,7 @@ class Broker:
         self.client.connect("127.0.0.1", self.port)
         self.client.subscribe("#", 1)
         self.client.loop_start()
-        wait(lambda: subscribed)
+        eventually(lambda: subscribed)
         return self
 
     def _listens(self):
@@ -89,7 +82,7 @@ def test_an_arriving_text_is_published_and_still_reaches_the_phone(start, broker
     unit = online(start(mqtt=broker.start().table | {"number": "4663"}), broker)
     unit.from_mobile(PHONE, HOSTILE)
     unit.from_phone("4663", "Lights off")
-    wait(lambda: len(broker.on("tipring/text")) == 2)
+    eventually(lambda: len(broker.on("tipring/text")) == 2)
     told = [(text["from"], text["to"], text["text"]) for text in broker.on("tipring/text")]
     assert told == [(MOBILE, "+441632960001", HOSTILE), ("+441632960001", "4663", "Lights off")]
     assert unit.got() == [HOSTILE] and unit.sent() == []
@@ -152,7 +145,7 @@ def test_a_command_that_was_not_stored_comes_again(start, broker):
     unit.store.commit = full
     broker.publish(f"tipring/send/{PHONE}", "One")
     unit.until(lambda: tried, step_ms=1).close()
-    wait(lambda: "offline" in broker.on("tipring/status"))
+    eventually(lambda: "offline" in broker.on("tipring/status"))
     broker.publish(f"tipring/send/{PHONE}", "Two")
     assert results(unit.restart(), broker, 2) and unit.settle().got() == ["One", "Two"]
 
@@ -161,11 +154,11 @@ def test_a_waiting_command_that_the_broker_repeats_is_one_text(start, broker):
     unit = online(start(mqtt=broker.start().table), broker)
     service = unit.centre.upstreams["mqtt"]
     broker.publish(f"tipring/send/{PHONE}", "One")
-    wait(lambda: not service._commands.empty())
+    eventually(lambda: not service._commands.empty())
     service._client.socket().shutdown(socket.SHUT_RDWR)
-    wait(lambda: len(unit.said("connected to the broker")) == 2)
+    eventually(lambda: len(unit.said("connected to the broker")) == 2)
     broker.publish(f"tipring/send/{PHONE}", "Two")
-    wait(lambda: service._commands.qsize() >= 2)
+    eventually(lambda: service._commands.qsize() >= 2)
     assert results(unit, broker, 2) and unit.settle().got() == ["One", "Two"]
 
 
@@ -204,9 +197,9 @@ def test_caller_id_and_line_state_from_a_simulated_line(broker, tmp_path):
     world = installation(tmp_path, mqtt=broker.start().table)
     with closing(world):
         part.add_services(world.gateway.centre, tmp_path)
-        wait(lambda: world.run(0.01) or broker.on("tipring/line/line"))
+        eventually(lambda: world.run(0.01) or broker.on("tipring/line/line"))
         neighbour = world.add_phone("01632960777")
         neighbour.do(neighbour.voice_call(world.settings.gateway.centre_number, 1000))
-        wait(lambda: world.run(0.2) or broker.on("tipring/call"))
+        eventually(lambda: world.run(0.2) or broker.on("tipring/call"))
         assert broker.on("tipring/call")[0].items() >= {"line": "line", "number": "+441632960777"}.items()
-        wait(lambda: broker.on("tipring/line/line")[:2] == ["idle", "ringing"])
+        eventually(lambda: broker.on("tipring/line/line")[:2] == ["idle", "ringing"])

@@ -1,7 +1,6 @@
 """The centre's bench with the services switched on, and servers on loopback for them to talk to."""
 
 import http.server
-import socket
 import ssl
 import threading
 import time
@@ -79,11 +78,6 @@ class Unit(Bench):
 
 def mobiles(count):
     return [f"+4477{n + 1:08}" for n in range(count)]
-
-
-def free_port():
-    with socket.create_server(("127.0.0.1", 0)) as sock:
-        return sock.getsockname()[1]
 
 
 def certified(folder):
