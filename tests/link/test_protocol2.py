@@ -75,10 +75,11 @@ def test_a_peer_that_used_up_its_enquiries_may_have_heard_nothing():
     assert link.CONFIRMED not in holding_a_text().says(ENQ, ENQ, REL).kinds()
 
 
-def test_a_retry_that_was_spent_on_our_nack_counts_too():
-    peer = answering().says(DAMAGED, INFO_MO)
+@pytest.mark.parametrize(("before", "after"), [([DAMAGED], [ENQ]), ([DAMAGED, ENQ], [])])
+def test_retries_that_were_spent_before_the_frame_count_too(before, after):
+    peer = answering().says(*before, INFO_MO)
     peer.link.answer(True, b"")
-    assert peer.wait(200).says(ENQ, REL).kinds() == [link.DAMAGED, link.RECEIVED]
+    assert peer.wait(200).says(*after, REL).kinds() == [link.DAMAGED, link.RECEIVED]
 
 
 def test_a_frame_that_follows_our_nack_of_an_enquiry_is_not_taken_twice():

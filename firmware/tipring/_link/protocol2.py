@@ -169,8 +169,9 @@ class Link(link.Link):
 
     def _take_info(self, kind: int, more: bool, payload: bytes) -> None:
         whole, self._segments = self._segments + payload, b""
-        # The peer has the same few retries for our NACKs before a frame and for its enquiries after it.
-        self._enquiries, self._damaged_in_a_row = self._damaged_in_a_row, 0
+        if not self._damaged_in_a_row:  # else the peer has spent some of this frame's few retries already
+            self._enquiries = 0
+        self._damaged_in_a_row = 0
         if len(whole) > messages.MAX_MESSAGE:
             self.release("too many segments")
         elif more or kind == INFO_STA:
