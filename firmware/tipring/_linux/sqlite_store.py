@@ -146,7 +146,8 @@ def _below(before: int | None) -> int:
 
 
 def _connect(path: Path, mode: str) -> sqlite3.Connection:
-    return sqlite3.connect(f"{path.absolute().as_uri()}?mode={mode}", _BUSY_S, isolation_level=None, uri=True)
+    uri = f"{path.absolute().as_uri()}?mode={mode}"
+    return sqlite3.connect(uri, timeout=_BUSY_S, isolation_level=None, uri=True)
 
 
 def _write(

@@ -28,7 +28,7 @@ def find(folder: Path) -> list[Path]:
 @contextmanager
 def opened(path: Path) -> Iterator[sqlite3.Connection]:
     try:
-        with closing(sqlite3.connect(path, _BUSY_S, isolation_level=None)) as database:
+        with closing(sqlite3.connect(path, timeout=_BUSY_S, isolation_level=None)) as database:
             yield database
     except sqlite3.Error as error:
         raise Problem(f"{path.name} cannot be used: {error}")

@@ -132,7 +132,7 @@ class Book:
         if self._database is None:
             self.path.parent.mkdir(0o700, parents=True, exist_ok=True)
             create_file(self.path)
-            database = sqlite3.connect(self.path, self._busy_s, isolation_level=None)
+            database = sqlite3.connect(self.path, timeout=self._busy_s, isolation_level=None)
             try:
                 self._migrate(database)
             except BaseException:

@@ -72,7 +72,9 @@ def ask_database(query: dict[str, Any], request_id: str, parameters: dict[str, A
     try:
         path = Path(query["database_file"] or _made_from(Path(query["setup_file"]), folder))
         uri = f"{path.as_uri()}?mode={'rw' if query['write'] else 'ro'}"
-        with closing(sqlite3.connect(uri, query["timeout_s"], isolation_level=None, uri=True)) as database:
+        with closing(
+            sqlite3.connect(uri, timeout=query["timeout_s"], isolation_level=None, uri=True)
+        ) as database:
             database.row_factory = sqlite3.Row
             database.setlimit(sqlite3.SQLITE_LIMIT_LENGTH, _MAX_VALUE)
             database.set_progress_handler(lambda: time.monotonic() > ends, _STEPS)
