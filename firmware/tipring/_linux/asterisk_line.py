@@ -1,6 +1,5 @@
 """Opens a line of kind `asterisk`, and keeps its audio process running."""
 
-import ipaddress
 from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -14,7 +13,7 @@ from .._line.line import Line
 from .._log import Log
 from .._settings import LineSettings, Settings
 from . import asterisk_audio as process
-from .checks import host_and_port
+from .checks import host_and_port, is_loopback
 from .tls_stream import open_stream
 from .worker import Worker
 
@@ -47,15 +46,8 @@ class ProcessAudio(audio.Audio):
         self._worker.close()
 
 
-def _is_local(host: str) -> bool:
-    try:
-        return ipaddress.ip_address(host).is_loopback
-    except ValueError:
-        return host == "localhost"
-
-
 def open_line(line: LineSettings, settings: Settings, answer: "Switchboard", log: Log, folder: Path) -> Line:
     """`folder` is the data folder. Raises OSError if the line's `listen` cannot be used."""
     host, number = host_and_port(line.ami)
-    manager = Manager(line, lambda: open_stream(host, number), not _is_local(host), log)
+    manager = Manager(line, lambda: open_stream(host, number), not is_loopback(host), log)
     return AsteriskLine(line, settings, ProcessAudio(line, folder, log), manager, answer, SystemClock(), log)

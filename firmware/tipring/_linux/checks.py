@@ -1,6 +1,7 @@
 """Checks for single settings. Each returns the value to use, or raises Wrong with what is needed."""
 
 import difflib
+import ipaddress
 import re
 from collections.abc import Callable, Iterable
 from typing import Any
@@ -105,6 +106,13 @@ def address(value: Any) -> str:
 def host_and_port(checked: str) -> tuple[str, int]:
     host, port = checked.rsplit(":", 1)
     return host.strip("[]"), int(port)
+
+
+def is_loopback(host: str) -> bool:
+    try:
+        return ipaddress.ip_address(host).is_loopback
+    except ValueError:
+        return host == "localhost"
 
 
 NAME = text(r"\w[\w.\-]{0,31}", "up to 32 letters, digits, dots, hyphens or underscores")

@@ -6,6 +6,7 @@ from pathlib import Path
 import click
 
 from tipring._linux import config, keys, parts
+from tipring._linux.checks import is_loopback
 from tipring._linux.console import subscribers
 from tipring._linux.logging import stderr_log
 from tipring._linux.phone_setup import phone_setup
@@ -30,9 +31,8 @@ def _warnings(path: Path, settings: Settings) -> Iterator[str]:
     if not settings.upstreams:
         yield "there is no [[upstream]], so texts can go only between subscribers"
     for upstream in settings.upstreams:
-        if isinstance(upstream, SmppSettings) and not upstream.tls:
-            if upstream.host not in ("localhost", "::1") and not upstream.host.startswith("127."):
-                yield f"upstream {upstream.name} sends password and texts in the clear; try tls = true"
+        if isinstance(upstream, SmppSettings) and not (upstream.tls or is_loopback(upstream.host)):
+            yield f"upstream {upstream.name} sends password and texts in the clear; try tls = true"
 
 
 def _export(settings: Settings, target: Path) -> None:

@@ -1,12 +1,11 @@
 """The [console] table. docs/console.md explains it."""
 
-import ipaddress
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
 from ..._record import Record
-from ..checks import Check, address, each, host_and_port, integer, text
+from ..checks import Check, address, each, host_and_port, integer, is_loopback, text
 from ..toml_file import Table
 
 NAME = "console"  # of the service that takes the texts for the centre's own number
@@ -44,19 +43,12 @@ class ConsoleSettings(Record):
         return f"{'https' if self.cert_file else 'http'}://{self.listen}/"
 
 
-def is_loopback(host: str) -> bool:
-    try:
-        return ipaddress.ip_address(host).is_loopback
-    except ValueError:
-        return host.lower() == "localhost"
-
-
 def check(root: Table, path: Path) -> dict[str, Any]:
     table = root.table("console")
     values = table.check(KEYS)
     settings = ConsoleSettings(**values)
     if not settings.is_locked():
-        if not is_loopback(host_and_port(settings.listen)[0]):
+        if not is_loopback(host_and_port(settings.listen)[0].lower()):
             raise table.error("listen", "lets other machines in; add a password, or tokens")
         if settings.hosts:
             raise table.error("hosts", "lets other machines in through a proxy; add a password, or tokens")

@@ -2,7 +2,6 @@
 
 import base64
 import importlib.util
-import ipaddress
 import re
 import string
 from contextlib import suppress
@@ -25,6 +24,7 @@ from ..checks import (
     each,
     host_and_port,
     integer,
+    is_loopback,
     text,
     typed,
 )
@@ -253,13 +253,13 @@ class _Checker:
         if self._given.keys() & {"listen", "senders", "allow", "may_text"}:
             self._require("senders")
             self._extra("senders", "aiosmtpd")
-            if not _is_loopback(host_and_port(values["listen"])[0]):
+            if not is_loopback(host_and_port(values["listen"])[0]):
                 self._require("allow")
         if values["number"] or values["addresses"] or values["copy_to"] or not values["senders"]:
             self._require("host", "from")
         if values["tls"] == "none":
             self._refuse('has no effect with tls = "none"; remove one of them', "ca_file")
-            if not _is_loopback(values["host"]):
+            if not is_loopback(values["host"]):
                 self._refuse('would cross the network in the clear; use tls = "starttls"', "password")
 
     def _mqtt(self) -> None:
@@ -270,9 +270,3 @@ class _Checker:
 
     def _webhook(self) -> None:
         self._require("name", "url", "secret")
-
-
-def _is_loopback(host: str) -> bool:
-    with suppress(ValueError):
-        return ipaddress.ip_address(host).is_loopback
-    return host == "localhost"
