@@ -5,7 +5,7 @@ import json
 from contextlib import suppress
 
 from tests.fuzz.messages import TPDUS
-from tests.fuzz.target import Target, files, framed, one_of
+from tests.fuzz.target import Target, files, framed
 from tipring._log import printable
 from tipring_tools._decode import output, recording
 from tipring_tools._decode.entry import InputError
@@ -51,8 +51,8 @@ def fuzz_capture(data):
     assert len(pcapng.dumps(masked)) % 4 == 0
 
 
-TARGET = one_of(
-    Target(
+TARGETS = {
+    "decode": Target(
         fuzz_decode,
         [
             b"\0-- SMS RX 93 00 6D\n-- SMS TX 91 23 01 85 03 81 21 F3 00 F1 19 C8 32 9B...\nSMS TX 7F 00\n",
@@ -68,7 +68,7 @@ TARGET = one_of(
         ),
         600,
     ),
-    Target(
+    "capture": Target(
         fuzz_capture,
         [
             b'\0{"time":"2026-03-14T09:26:24+00:00","from":"phone","protocol":1,"frame":"94006c","damaged":false}',
@@ -79,4 +79,4 @@ TARGET = one_of(
         files("host_tools/tipring_tools/_logs", "capture", "masked_frames", "pcapng"),
         600,
     ),
-)
+}

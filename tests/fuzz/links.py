@@ -78,15 +78,17 @@ def _script(options, *frames):
     return bytes([options]) + b"".join(steps)
 
 
-TARGET = Target(
-    fuzz_link,
-    [
-        _script(5, b"\x11" + TPDUS[0][:9], b"\x91" + TPDUS[0][9:], b"\x12\x01", b"\x94"),
-        _script(0, b"\x93", b"\x95", b"\x95\0\0", b"\x96\0\xd3\0"),
-        _script(13, b"\x90ab", b"\x16", b"\x10cd", b"\x13", b"\x17"),
-        b"\x08\x01\x00" + _script(0, b"\x15", b"\x13", b"\x14", b"\x14\4\0\x1f\1\0\0")[1:],
-        bytes.fromhex("93006d"),
-    ],
-    files("firmware/tipring/_link", "frame", "framer", "link", "protocol1", "protocol2"),
-    1500,
-)
+TARGETS = {
+    "link": Target(
+        fuzz_link,
+        [
+            _script(5, b"\x11" + TPDUS[0][:9], b"\x91" + TPDUS[0][9:], b"\x12\x01", b"\x94"),
+            _script(0, b"\x93", b"\x95", b"\x95\0\0", b"\x96\0\xd3\0"),
+            _script(13, b"\x90ab", b"\x16", b"\x10cd", b"\x13", b"\x17"),
+            b"\x08\x01\x00" + _script(0, b"\x15", b"\x13", b"\x14", b"\x14\4\0\x1f\1\0\0")[1:],
+            bytes.fromhex("93006d"),
+        ],
+        files("firmware/tipring/_link", "frame", "framer", "link", "protocol1", "protocol2"),
+        1500,
+    ),
+}

@@ -2,7 +2,7 @@
 
 from contextlib import suppress
 
-from tests.fuzz.target import Target, files, framed, one_of, unhex
+from tests.fuzz.target import Target, files, framed, unhex
 from tipring._link import caller_id, protocol2_tpdus
 from tipring._link import protocol2_messages as p2
 from tipring._sms import segments, times, tpdu
@@ -58,8 +58,8 @@ def fuzz_tpdu(data):
         assert read(again.encode(), flag).encode() == again.encode()
 
 
-def fuzz_parameters(data):
-    """Caller ID and Protocol 2. The checksum is made to fit, or few inputs would get past it."""
+def fuzz_caller_id(data):
+    """FSK and DTMF. The checksum is made to fit, or few inputs would get past it."""
     for message in (data, framed(data)):
         with suppress(caller_id.CallerIdError):
             caller = caller_id.decode(message)
@@ -67,6 +67,10 @@ def fuzz_parameters(data):
     with suppress(caller_id.CallerIdError):
         caller = caller_id.decode_dtmf(decode_latin1(data))
         assert caller_id.decode_dtmf(caller_id.encode_dtmf(caller)) == caller
+
+
+def fuzz_protocol2(data):
+    """What is read can be written, and turned into TPDUs."""
     with suppress(p2.MessageError):
         message = p2.decode(data)
         if not message.others:
@@ -88,13 +92,17 @@ def _check_conversion(message, from_phone):
         assert p2.decode(protocol2_tpdus.from_tpdu(parts[0], text)[1:]).text == text
 
 
-TARGET = one_of(
-    Target(fuzz_tpdu, TPDUS, files("firmware/tipring/_sms", "*")),
-    Target(
-        fuzz_parameters,
-        [b"\x80\x01\x0801311200\x02\x03123", b"\x0401311200P", b"\x82\x0b\x01\xff", b"A123D45B10C", b"D1#"]
-        + unhex("0400 1f010000", "0e00 10010000 1302004869 1802003132")
-        + [p2.encode(p2.deliver("0034123", "Hola", "01311200"))],
-        files("firmware/tipring/_link", "caller_id", "protocol2_messages", "protocol2_tpdus"),
+TARGETS = {
+    "tpdu": Target(fuzz_tpdu, TPDUS, files("firmware/tipring/_sms", "*")),
+    "caller_id": Target(
+        fuzz_caller_id,
+        [b"\x80\x01\x0801311200\x02\x03123", b"\x0401311200P", b"\x82\x0b\x01\xff", b"A123D45B10C", b"D1#"],
+        files("firmware/tipring/_link", "caller_id"),
     ),
-)
+    "protocol2": Target(
+        fuzz_protocol2,
+        unhex("0400 1f010000", "0e00 10010000 1302004869 1802003132")
+        + [p2.encode(p2.deliver("0034123", "Hola", "01311200"))],
+        files("firmware/tipring/_link", "protocol2_messages", "protocol2_tpdus"),
+    ),
+}

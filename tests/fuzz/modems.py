@@ -118,8 +118,7 @@ _GSM = Target(
     1200,
 )
 _OK = b"OK\r|"
-TARGET = one_of(
-    _GSM,
+_VOICE = one_of(
     Target(
         fuzz_voice_modem,
         [_OK * 22 + b"CONNECT\r\n\x7f\x10b|" + _OK * 7],
@@ -127,3 +126,4 @@ TARGET = one_of(
     ),
     Target(fuzz_dle, [b"\x7f\x10|\x10\xff\x10b\x10|\x03\r\nRING\r\n\x10RNMBR = 0163|2960001\r\n"], ()),
 )
+TARGETS = {"gsm_modem": _GSM, "voice_modem": _VOICE}

@@ -2,6 +2,7 @@
 
 import argparse
 import ast
+import math
 import re
 import resource
 import subprocess
@@ -50,30 +51,35 @@ def _function_bodies(path):
     return {line for node in functions for line in range(node.body[0].lineno, node.end_lineno + 1)}
 
 
+def _children_cpu():
+    usage = resource.getrusage(resource.RUSAGE_CHILDREN)
+    return usage.ru_utime + usage.ru_stime
+
+
 def supervise(name, target, arguments):
-    """Fuzz in a child process and print one line. Says whether the target held."""
+    """Fuzz in child processes and print one line. Says whether the target held."""
     folder = arguments.folder / name
     folder.mkdir(parents=True, exist_ok=True)
-    options = ["--child", f"--seconds={arguments.seconds}", f"--folder={arguments.folder}"]
-    before = resource.getrusage(resource.RUSAGE_CHILDREN).ru_utime
-    with open(folder / "log", "w") as log:
-        child = subprocess.run(
-            [sys.executable, "-m", __spec__.name, name, *options], cwd=ROOT, stdout=log, stderr=log
-        )
-    cpu = resource.getrusage(resource.RUSAGE_CHILDREN).ru_utime - before
-    done = re.search(r"Done (\d+) runs in (\d+) second", (folder / "log").read_text(errors="replace"))
-    if child.returncode or not done:
-        print(f"{name}: FAILED; the cause is in {folder / 'log'} and the input beside it", flush=True)
-        return False
+    command = [sys.executable, "-m", __spec__.name, name, "--child", f"--folder={arguments.folder}"]
+    before, cpu, runs = _children_cpu(), 0, 0
+    while cpu < arguments.seconds:  # libFuzzer counts the wall clock, of which a busy machine gives it less
+        with open(folder / "log", "w") as log:
+            seconds = f"--seconds={math.ceil(arguments.seconds - cpu)}"
+            child = subprocess.run([*command, seconds], cwd=ROOT, stdout=log, stderr=log)
+        done = re.search(r"Done (\d+) runs", (folder / "log").read_text(errors="replace"))
+        if child.returncode or not done:
+            print(f"{name}: FAILED; the cause is in {folder / 'log'} and the input beside it", flush=True)
+            return False
+        cpu, runs = _children_cpu() - before, runs + int(done[1])
     reached = function_lines_reached(target, folder / "corpus")
-    print(f"{name}: {int(done[1]):,} executions in {done[2]} s ({cpu:.0f} s of CPU), {reached}", flush=True)
+    print(f"{name}: {runs:,} executions in {cpu:.0f} s of CPU, {reached}", flush=True)
     return True
 
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("target")
-    parser.add_argument("--seconds", type=int, default=600, help="for each target")
+    parser.add_argument("--seconds", type=int, default=600, help="of CPU time, for each target")
     parser.add_argument("--folder", type=lambda text: Path(text).resolve(), default=ROOT / "build/fuzz")
     parser.add_argument("--child", action="store_true", help=argparse.SUPPRESS)
     arguments = parser.parse_args()

@@ -48,18 +48,20 @@ def _deliver_sm(tlvs=None, command=smpp.DELIVER_SM, **fields):
     return smpp.encode(smpp.Pdu(command, {"source_addr": "447700900123", **fields}, tlvs, 1))[4:]
 
 
-TARGET = Target(
-    fuzz_smpp,
-    [
-        _deliver_sm(short_message=b"\x05\x00\x03\x01\x02\x01Hello", esm_class=0x40),
-        _deliver_sm(short_message=b"id:1f sub:001 stat:DELIVRD err:000 text:Hi", esm_class=4),
-        _deliver_sm({smpp.RECEIPTED_MESSAGE_ID: b"31\0", smpp.MESSAGE_STATE: b"\2"}),
-        _deliver_sm({0x020C: b"\0\1", 0x020E: b"\2", 0x020F: b"\1", 0x0030: b"\x80", 0x0005: b"\1"}),
-        _deliver_sm({smpp.MESSAGE_PAYLOAD: b"\xd8\x3d\xde\x00" * 40}, smpp.DATA_SM, data_coding=8),
-        _deliver_sm(command=smpp.SUBMIT_MULTI, dest_address=[{"destination_addr": "1"}]),
-        _deliver_sm(command=smpp.SUBMIT_MULTI | smpp.RESPONSE, unsuccess_sme=[{"error_status_code": 11}]),
-        smpp.encode(smpp.Pdu(smpp.ENQUIRE_LINK)) * 2,
-    ],
-    files("firmware/tipring/_smpp", "pdu", "text", "receipt"),
-    700,
-)
+TARGETS = {
+    "smpp": Target(
+        fuzz_smpp,
+        [
+            _deliver_sm(short_message=b"\x05\x00\x03\x01\x02\x01Hello", esm_class=0x40),
+            _deliver_sm(short_message=b"id:1f sub:001 stat:DELIVRD err:000 text:Hi", esm_class=4),
+            _deliver_sm({smpp.RECEIPTED_MESSAGE_ID: b"31\0", smpp.MESSAGE_STATE: b"\2"}),
+            _deliver_sm({0x020C: b"\0\1", 0x020E: b"\2", 0x020F: b"\1", 0x0030: b"\x80", 0x0005: b"\1"}),
+            _deliver_sm({smpp.MESSAGE_PAYLOAD: b"\xd8\x3d\xde\x00" * 40}, smpp.DATA_SM, data_coding=8),
+            _deliver_sm(command=smpp.SUBMIT_MULTI, dest_address=[{"destination_addr": "1"}]),
+            _deliver_sm(command=smpp.SUBMIT_MULTI | smpp.RESPONSE, unsuccess_sme=[{"error_status_code": 11}]),
+            smpp.encode(smpp.Pdu(smpp.ENQUIRE_LINK)) * 2,
+        ],
+        files("firmware/tipring/_smpp", "pdu", "text", "receipt"),
+        700,
+    ),
+}

@@ -3,7 +3,7 @@
 import base64
 import zlib
 
-from tests.fuzz.target import Target, files, one_of
+from tests.fuzz.target import Target, files
 from tipring._asterisk import ami, audio, audiosocket
 from tipring._asterisk.connection import Origination
 from tipring._asterisk.leg import Leg
@@ -79,8 +79,8 @@ def _session(challenge, script):
 
 _UUID = audiosocket.encode(audiosocket.UUID, bytes.fromhex("01632960001fffff17094009ffffffff"))
 
-TARGET = one_of(
-    Target(
+TARGETS = {
+    "ami": Target(
         fuzz_ami,
         [
             _session(0, "|Response: Success//|Event: OriginateResponse/Response: Failure/Reason: 5//"),
@@ -89,14 +89,14 @@ TARGET = one_of(
         ],
         files("firmware/tipring/_asterisk", "ami"),
     ),
-    Target(
+    "audiosocket": Target(
         fuzz_audiosocket,
         [_UUID + b"|" + audiosocket.encode(kind, bytes(range(40))) for kind in (0x00, 0x03, 0x10, 0x12)],
         files("firmware/tipring/_asterisk", "audiosocket", "leg"),
     ),
-    Target(
+    "wire": Target(
         fuzz_wire,
         [b"login: " + wire.encode(wire.REQUEST, {"do": "hello"}, b"ab"), b'{"do":"put","at":[1.5,null]}\0ab'],
         files("host_tools/tipring_tools/_unit", "wire"),
     ),
-)
+}

@@ -15,7 +15,7 @@ class Target:
 
 
 def one_of(*targets):
-    """Related parsers share a run: an input's first octet picks one."""
+    """Several ways into one parser: an input's first octet picks one."""
     return Target(
         lambda data: targets[sum(data[:1]) % len(targets)].run(data[1:]),
         [bytes([number]) + seed for number, target in enumerate(targets) for seed in target.seeds],

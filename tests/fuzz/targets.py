@@ -1,14 +1,9 @@
-"""The fuzz targets, by name."""
+"""The fuzz targets, by name. Each parser has its own."""
 
 from tests.fuzz import decode, links, messages, modems, smpp, streams, texts, user_files
 
 TARGETS = {
-    "messages": messages.TARGET,
-    "link": links.TARGET,
-    "smpp": smpp.TARGET,
-    "modem": modems.TARGET,
-    "streams": streams.TARGET,
-    "files": user_files.TARGET,
-    "texts": texts.TARGET,
-    "decode": decode.TARGET,
+    name: target
+    for module in (messages, links, smpp, modems, streams, user_files, texts, decode)
+    for name, target in module.TARGETS.items()
 }

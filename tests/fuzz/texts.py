@@ -5,7 +5,7 @@ import email.policy
 import re
 from pathlib import Path
 
-from tests.fuzz.target import Target, files, one_of
+from tests.fuzz.target import Target, files
 from tipring._linux import profiles
 from tipring._linux.services import contacts_csv, mail_text
 from tipring._linux.services.book import Book, Invalid
@@ -42,8 +42,8 @@ def fuzz_mail(data):
     assert segments.join(segments.split(segments.from_text(text), 1)) == text
 
 
-TARGET = one_of(
-    Target(
+TARGETS = {
+    "contacts": Target(
         fuzz_contacts,
         [
             '\0name,number,groups,opted_out\n"Lee, Zoë",07700 900123,A; B,no\nAnn,7700900123,,x'.encode(),
@@ -53,9 +53,9 @@ TARGET = one_of(
         ],
         files("firmware/tipring/_linux/services", "csv_file", "contacts_csv", "contact_numbers"),
     ),
-    Target(
+    "mail": Target(
         fuzz_mail,
         [b"\0At six.\r\n> When?\r\n-- \r\nAnn", b"\1<head>a</head><p>At&nbsp;six&#33;<br><!-- a --><td>b"],
         files("firmware/tipring/_linux/services", "mail_text"),
     ),
-)
+}

@@ -143,7 +143,7 @@ def fuzz_image(data):
             assert image.boot[0] <= patch.offset <= sum(image.boot) - patch.length
 
 
-TARGET = one_of(
+_SETTINGS = one_of(
     Target(
         fuzz_settings,
         [_edited(b""), "[[line]]\r\nname = “a”\r\n".encode("utf-16"), b"[gateway]\ncountry = 'Espa\xf1a'"],
@@ -151,5 +151,8 @@ TARGET = one_of(
         600,
     ),
     Target(lambda data: fuzz_settings(_edited(data)), [b"\1de\xff\2\3", b"\x20\x0e\xff\x40+44 (0) 1632"], ()),
-    Target(fuzz_image, [b"", b"\x4f\2\xc0\xe5"], files("host_tools/tipring_tools/_flash", "fat")),
 )
+TARGETS = {
+    "settings": _SETTINGS,
+    "image": Target(fuzz_image, [b"", b"\x4f\2\xc0\xe5"], files("host_tools/tipring_tools/_flash", "fat")),
+}
