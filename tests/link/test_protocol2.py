@@ -87,6 +87,12 @@ def test_a_frame_that_follows_our_nack_of_an_enquiry_is_not_taken_twice():
     assert peer.frames() == [OPENING, ACCEPTED1, NACK, ACCEPTED1] and peer.kinds().count(link.RECEIVED) == 1
 
 
+def test_the_same_text_again_after_damage_is_taken_once_its_sender_insists():
+    peer = holding_a_text().says(DAMAGED, INFO_MO, INFO_MO)
+    peer.link.answer(True, b"")
+    assert peer.wait(1).frames() == [OPENING, ACCEPTED1, NACK, ACCEPTED1, ACCEPTED0]
+
+
 def test_segments_are_acknowledged_in_turn_and_joined():
     peer = answering().says("90026162ab", "90026364a7", "1001658a")
     peer.link.answer(True, b"")
@@ -136,6 +142,13 @@ def test_the_answer_to_an_enquiry_tells_which_frame_was_lost():
 
 def test_asterisk_acknowledges_everything_with_ack1():
     assert sends(calling().says(ACCEPTED1)).says(ACCEPTED1).kinds() == [link.ACKED, link.READY]
+    assert sends(calling().says(ACCEPTED1)).says(ASTERISK_ERROR, ACCEPTED1).kinds()[0] == link.ACKED
+
+
+def test_the_old_number_after_a_nack_acknowledges_nothing():
+    peer = sends(calling().says(ACCEPTED1)).says(NACK, ACCEPTED1)
+    assert peer.frames() == [OURS] * 4 and not peer.events
+    assert peer.says(ACCEPTED0).kinds() == [link.ACKED, link.READY]
 
 
 def test_a_report_that_is_not_ready_is_asked_for():

@@ -101,6 +101,7 @@ class Link(link.Link):
         elif garbled and payload[0] == frame.BAD_LENGTH and len(self._info) > _ASTERISK_FRAME:
             self._report(False, payload)
         elif garbled or type_octet == NACK:
+            self._counts = self._counts or not garbled  # Asterisk never sends NACK
             self._take_nack()
         elif type_octet & ~MORE in (ACK0, ACK1):
             self._take_ack(type_octet & ~MORE, _response(payload), now)
@@ -156,6 +157,8 @@ class Link(link.Link):
         kind, taken = type_octet & ~MORE, bytes([type_octet]) + payload
         if type_octet in (ENQ, NACK) or (taken == self._taken and self._damaged_in_a_row):
             self._enquiries += 1
+            if taken == self._taken:  # if it was a new text after all, the old number makes it come again
+                self._taken = b""
             if self._enquiries > _N_WAIT:
                 self.release("too many enquiries")
             else:
