@@ -167,6 +167,23 @@ def test_a_full_queue_refuses_both_sides_for_now(tmp_path):
     assert bench.run(120).got() == ["0", "1", "Later"]
 
 
+def test_absent_phones_leave_room_for_the_other_recipients(tmp_path):
+    bench = Bench(tmp_path, gateway={"queue_limit": 200}, subscriber=[{"number": n} for n in (PHONE, SECOND)])
+    bench.outcome, bench.smsc.window = lambda _: "busy", 20
+    for n in range(230):
+        bench.smsc.send(MOBILE, PHONE if n < 200 else SECOND, str(n))
+    assert sorted(bench.run(30).store.queues().values()) == [18, 180] and bench.smsc.undelivered() == 32
+    assert bench.call(submit("Out")) == [0] and bench.run(3).sent() == ["Out"]
+    bench.outcome = lambda _: "released"
+    assert sorted(map(int, bench.run(120).got())) == list(range(230))
+
+
+def test_an_upstream_that_is_down_leaves_room_for_local_texts(tmp_path):
+    bench = Bench(tmp_path, gateway={"queue_limit": 20}, upstream={"password": "wrong"})
+    assert bench.call(*(submit(str(n), mr=n) for n in range(19))) == [0] * 18 + [causes.SC_BUSY]
+    assert bench.call(submit("Local", to=PHONE)) == [0] and bench.run(3).got() == ["Local"]
+
+
 def test_registration_is_answered_locally(bench):
     assert bench.call(submit("register", to="00000", srr=True)) == [0]
     assert bench.run(3).sent() == [] and "needs no registration" in bench.got()[0]

@@ -5,7 +5,7 @@ from .._sms import address, causes, segments, times, tpdu
 from .._sms.reader import TpduError
 from . import message as m
 from .intake import Envelope, Intake, Refusal, fingerprint
-from .ledger import Ledger
+from .ledger import PHONE, Ledger
 from .message import Message
 from .store import StoreError
 
@@ -149,7 +149,7 @@ class FromPhone:
         changed = [message]
         answered = command.ct == tpdu.ENQUIRE or command.srr
         if answered and command.ct != tpdu.DELETE:  # which makes room
-            self._intake.check_room()
+            self._intake.check_room(PHONE + self._mailbox)
         if command.ct == tpdu.ENQUIRE:
             self._receipts.query(message)
         elif command.ct == tpdu.DELETE:

@@ -25,6 +25,7 @@ MAX_CONTENT = 66_000  # octets in one message
 _REPLACE_TYPES = range(0x41, 0x48)
 _RETURN_CALL = 0x5F  # this TP-PID replaces too
 _CANDIDATES = 8
+_SHARE = 9  # a queue may be this many times as long as the room that is left, so none takes it all
 
 
 class Refusal(Exception):
@@ -93,10 +94,10 @@ class Intake:
             [name for name, service in self._ledger.services.items() if service.claims(message)][:1]
         )
 
-    def check_room(self) -> None:
-        """Raises Refusal if the queue is full."""
-        limit = self._ledger.settings.gateway.queue_limit
-        if self._ledger.backlog() >= limit:
+    def check_room(self, lane: str) -> None:
+        """Raises Refusal if this phone's or upstream's queue has had its share."""
+        limit, lengths = self._ledger.settings.gateway.queue_limit, self._ledger.store.queues()
+        if lengths.get(lane, 0) >= _SHARE * (limit - sum(lengths.values())):
             raise Refusal(f"the queue is full (queue_limit is {limit})", causes.SC_BUSY)
 
     def count_repeat(self, message: Message) -> None:
@@ -176,7 +177,7 @@ class Intake:
 
     def _open(self, envelope: Envelope, reference: int | None) -> Message:
         ledger, limits = self._ledger, self._ledger.settings.gateway
-        self.check_room()
+        self.check_room(ledger.lane(envelope))
         message = ledger.new()
         for field in ("origin", "sender", "recipient", "mailbox", "owner", "via", "pid", "priority"):
             setattr(message, field, getattr(envelope, field))

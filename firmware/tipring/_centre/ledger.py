@@ -20,6 +20,8 @@ if TYPE_CHECKING:
     from collections.abc import Callable, Sequence
     from typing import TypeVar
 
+    from .intake import Envelope
+
     T = TypeVar("T")
 
 # The queues. A phone's is PHONE and its mailbox; an upstream's is UP and the upstreams that may serve it.
@@ -149,7 +151,7 @@ class Ledger:
         message.journey = journey if len(journey) <= _MAX_JOURNEY else journey[:4] + journey[5:]
         self.log.info(f"message {message.id} {event}")
 
-    def lane(self, message: Message) -> str:
+    def lane(self, message: "Message | Envelope") -> str:
         if message.mailbox:
             return PHONE + message.mailbox
         if message.via:
