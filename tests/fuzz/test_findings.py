@@ -7,9 +7,12 @@ from pathlib import Path
 
 import pytest
 
+from tests.centre.bench import Bench, submit
 from tests.fuzz.user_files import IMAGE
+from tipring._centre.file_store import FileStore
 from tipring._linux import config
 from tipring._linux.services.mail_text import text_of
+from tipring._log import Log
 from tipring_tools._flash.fat import Volume
 from tipring_tools._flash.image import SECTOR, Image
 from tipring_tools._logs import capture, masked_frames, masking
@@ -53,3 +56,29 @@ def test_a_tilde_that_names_no_user_is_part_of_the_data_folders_name(tmp_path):
     path = tmp_path / "tipring.toml"
     path.write_text(f'{UPSTREAM}[gateway]\ndata_dir = "~no such user"')
     assert config.data_dir(path, config.load(path)) == tmp_path / "~no such user"
+
+
+@pytest.mark.parametrize(
+    ("name", "content"),
+    [
+        ("1.json", '{"id":3}'),
+        ("1.json", '{"id":1,"timer":"7"}'),
+        ("1.json", '{"id":1,"keys":7}'),
+        ("journal", '{"values":{},"delete":[2],"wrote":[]}'),
+        ("journal", '{"values":{},"delete":[2],"write":[[1,"{"]]}'),
+        ("values", '{"ledger":9}'),
+    ],
+)
+def test_a_damaged_file_that_is_still_json_is_set_aside(tmp_path, name, content):
+    (tmp_path / "2.json").write_text('{"id":2}')
+    (tmp_path / name).write_text(content)
+    assert [message.id for message in FileStore(str(tmp_path), Log(print)).newest(9)] == [2]
+    assert (tmp_path / f"{name}.corrupt-1").read_text() == content
+
+
+def test_damaged_counters_stop_no_text(tmp_path):
+    bench = Bench(tmp_path)
+    assert bench.call(submit("One")) == [0]
+    bench.store.commit([], {"ledger": "9!2", "sent:+441632960001": "7", "ticket": "?"})
+    bench.restart()
+    assert bench.call(submit("Two")) == [0] and bench.run(3).sent() == ["One", "Two"]

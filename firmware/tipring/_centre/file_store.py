@@ -13,13 +13,34 @@ from .store import Store, StoreError, StoreUnusable
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Sequence
+    from collections.abc import Callable, Sequence
     from typing import Any
 
     Entry = tuple[str, int, int | None, Sequence[str], bool]  # queue, rank, timer, keys, final?
 
 _VERSION = "1"
 _ENOENT = 2
+
+
+def _message(message_id: int, record: str) -> Message:
+    message = loads(record)
+    if type(message_id) is not int or message.id != message_id:
+        raise ValueError("this is another message's record")
+    return message
+
+
+def _check_values(values: "Any") -> None:
+    if not (isinstance(values, dict) and all(isinstance(value, str) for value in values.values())):
+        raise ValueError("these are no values")
+
+
+def _check_journal(journal: "Any") -> None:
+    """All of it, so that none of a damaged one is replayed."""
+    _check_values(journal["values"])
+    for message_id, record in journal["write"]:
+        _message(message_id, record)
+    if not all(type(message_id) is int for message_id in journal["delete"]):
+        raise ValueError("these are no ids")
 
 
 class FileStore(Store):
@@ -115,6 +136,8 @@ class FileStore(Store):
 
     def _set_aside(self, name: str) -> None:
         taken = os.listdir(self._folder)
+        if name not in taken:
+            return
         count = 1
         while f"{name}.corrupt-{count}" in taken:
             count += 1
@@ -127,7 +150,7 @@ class FileStore(Store):
         try:
             for message_id in ids:
                 try:
-                    messages.append(loads(self._read(f"{message_id}.json") or ""))
+                    messages.append(_message(message_id, self._read(f"{message_id}.json") or ""))
                 except ValueError:
                     self._index.pop(message_id, None)
                     self._set_aside(f"{message_id}.json")
@@ -140,16 +163,20 @@ class FileStore(Store):
         entry = (message.queue, message.rank, message.timer, message.keys, message.state in FINAL)
         self._index[message.id] = entry
 
-    def _read_table(self, name: str) -> "dict[str, Any] | None":
+    def _read_table(self, name: str, check: "Callable[[Any], None]") -> "Any":
         try:
             text = self._read(name)
-            return None if text is None else dict(json.loads(text))
-        except (ValueError, TypeError):
+            if text is None:
+                return None
+            table = json.loads(text)
+            check(table)
+            return table
+        except (ValueError, TypeError, KeyError):
             self._set_aside(name)
             return None
 
     def _replay(self) -> None:
-        journal = self._read_table("journal")
+        journal = self._read_table("journal", _check_journal)
         if journal is None:
             return
         for message_id, record in journal["write"]:
@@ -171,7 +198,7 @@ class FileStore(Store):
             except OSError:
                 os.mkdir(self._folder)
                 names = []
-            self._values = self._read_table("values") or {}
+            self._values = self._read_table("values", _check_values) or {}
             if self._values.get("version", _VERSION) != _VERSION:
                 raise StoreUnusable(f"{self._folder} was written by a newer tipring; install that version")
             self._index = {}

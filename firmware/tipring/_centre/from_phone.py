@@ -119,7 +119,7 @@ class FromPhone:
         if not ledger.directory.upstreams(recipient):
             raise Refusal(f"no upstream serves {recipient}", causes.INVALID_ADDRESS)
         name, today = "sent:" + self._mailbox.split("/")[0], ledger.clock.local() // times.DAY
-        day, count = (int(n) for n in (ledger.store.value(name) or "0 0").split())
+        day, count = ledger.counters(name, 2)
         count = count if day == today else 0
         if phone.daily_limit and count >= phone.daily_limit:
             raise Refusal(f"the daily limit of {phone.daily_limit} is reached", causes.DESTINATION_BARRED)

@@ -51,11 +51,19 @@ class Ledger:
     def now(self) -> int:
         uptime = self.clock.ms() // 1000
         if self._epoch is None:
-            running, last_id = (int(n) for n in (self.store.value("ledger") or "0 0").split())
+            running, last_id = self.counters("ledger", 2)
             for newest in self.store.newest(1):  # in case the value was lost with a corrupt store
                 running, last_id = max(running, newest.saved), max(last_id, newest.id)
             self._epoch, self._last_id, self.saved_at = running - uptime, last_id, running
         return self._epoch + uptime
+
+    def counters(self, name: str, count: int) -> list[int]:
+        """A stored value's numbers; zeros if it is absent or damaged."""
+        try:
+            numbers = [int(word) for word in (self.store.value(name) or "").split()]
+        except ValueError:
+            numbers = []
+        return numbers if len(numbers) == count else [0] * count
 
     def new(self) -> Message:
         now = self.now()

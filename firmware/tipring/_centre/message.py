@@ -95,7 +95,13 @@ def dumps(message: Message) -> str:
 
 
 def loads(record: str) -> Message:
-    fields = json.loads(record)
-    if not isinstance(fields, dict) or not isinstance(fields.get("id"), int):
-        raise ValueError("this is no message record")
-    return Message(**fields)
+    """Raises ValueError, also for a record that a store could not index."""
+    try:
+        message = Message(**json.loads(record))
+        numbers = (message.id, message.rank, message.saved, 0 if message.timer is None else message.timer)
+        if all(type(number) is int for number in numbers) and isinstance(message.keys, (list, tuple)):
+            if all(isinstance(name, str) for name in [message.queue] + list(message.keys)):
+                return message
+    except (TypeError, AttributeError):
+        pass
+    raise ValueError("this is no message record")

@@ -111,7 +111,7 @@ class ToUpstream:
             return
         parts = _parts(first, upstream)
         repeat = first.unanswered > 0 and first.upstream == upstream.name
-        ticket = first.ticket if repeat else int(ledger.store.value("ticket") or 0) % 0xFFFF + 1
+        ticket = first.ticket if repeat else ledger.counters("ticket", 1)[0] % 0xFFFF + 1
         doubled = first.unanswered > 0 or (first.done > 0 and first.upstream != upstream.name)
         # The attempt is stored first: after a crash, nothing else would show that the part may have gone.
         for message in batch:

@@ -116,5 +116,5 @@ def _messages(database: sqlite3.Connection) -> Iterator[Message]:
         after, misses = max(row[0], after + 1), 0
         try:
             yield loads(row[1])
-        except (ValueError, TypeError):
+        except ValueError:
             continue

@@ -77,7 +77,7 @@ class SqliteStore(Store):
             rows = database.execute("SELECT CAST(record AS BLOB) FROM message " + clause, parameters)
             try:
                 return [loads(record) for (record,) in rows]
-            except (ValueError, TypeError) as error:
+            except ValueError as error:
                 raise _Damaged("a message's record cannot be read") from error
 
     @contextmanager
