@@ -22,7 +22,9 @@ UNIT = [sys.executable, "-m", "tests.safety.texting_unit"]
 
 def test_no_acknowledged_text_is_lost_to_kill_9(tmp_path):
     smsc, chance, acknowledged = Smsc(), random.Random(9), []
-    path = write_settings(tmp_path, "phone", upstream={"port": smsc.port}, retry={"failure": [1]})
+    path = write_settings(
+        tmp_path, "phone", upstream={"port": smsc.port}, retry={"failure": [1], "upstream": [1]}
+    )
     replies = []
 
     def reply(part):
@@ -35,7 +37,8 @@ def test_no_acknowledged_text_is_lost_to_kill_9(tmp_path):
             with subprocess.Popen(
                 [*UNIT, path, f"run{run}", "50"], stdout=subprocess.PIPE, text=True, cwd=ROOT
             ) as unit:
-                lines = [unit.stdout.readline() for _ in range(chance.randrange(4, 12))]
+                lines = [next(line for line in unit.stdout if line.startswith("acknowledged"))]
+                lines += [unit.stdout.readline() for _ in range(chance.randrange(8))]
                 time.sleep(chance.random() / 50)
                 unit.kill()
                 lines += unit.stdout.readlines()

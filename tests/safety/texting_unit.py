@@ -29,9 +29,12 @@ def main(path, name, count):
     for number in range(count):
         assert world.run(200, lambda: len(world.phone.answers) > number)  # noqa: B023
         say(f"acknowledged {name} {number}")
-    assert world.run(
-        600, lambda: world.is_idle() and not any(q.startswith("phone") for q in world.store.queues())
-    )
+
+    def is_done():
+        movable = "" if world.gateway.upstreams["smsc"].is_up() else "phone"
+        return world.is_idle() and not any(queue.startswith(movable) for queue in world.store.queues())
+
+    assert world.run(600, is_done)
     world.close()
 
 
