@@ -1,6 +1,7 @@
 import pytest
 
-from tests.safety.soak import NO_FAULTS, FlakyStore, Odds, Soak
+from tests.safety.flaky import FlakyStore, unshaken
+from tests.safety.soak import NO_FAULTS, Odds, Soak
 
 
 def check(result):
@@ -17,10 +18,11 @@ def test_without_faults_each_text_arrives_once(tmp_path):
 @pytest.mark.parametrize("protocol", ["1", "2"])
 def test_nothing_is_lost_when_everything_goes_wrong(tmp_path, protocol):
     odds = Odds(disconnect=0.01, throttle=0.01, memory_full=0.01, full_disk=0.002)
-    result = Soak(tmp_path, 2, odds, protocol=protocol).run(500)
+    result = Soak(tmp_path, 2, odds, protocol=protocol).run(500, rounds=3)
     check(result)
     assert all(result.faults[name] for name in vars(Odds())), result.faults
     assert result.duplicates.total()
+    assert protocol == "2" or not unshaken(result)  # SMS-COMMAND and parts are Protocol 1's
 
 
 @pytest.mark.parametrize("when", ["before", "after"])
@@ -48,3 +50,7 @@ def test_the_audit_notices_a_store_that_forgets(tmp_path, monkeypatch):
 
     monkeypatch.setattr(FlakyStore, "commit", forgetful)
     assert Soak(tmp_path, 1, NO_FAULTS).run(20).lost[0] == "#7.0"
+
+
+def test_ordinary_traffic_alone_misses_commit_points(tmp_path):
+    assert any(point.startswith("from_phone.py") for point in unshaken(Soak(tmp_path, 1, Odds()).run(20)))

@@ -1,0 +1,210 @@
+"""Rare events, which reach the commit points that ordinary traffic does not. Each `yield` waits a step."""
+
+from contextlib import suppress
+
+from tests.safety.audit import TOKEN
+from tests.safety.flaky import Crash
+from tipring._centre import ledger as queues
+from tipring._centre import message as m
+from tipring._centre.store import StoreError
+from tipring._linux import requests
+from tipring._sms import address, segments, tpdu
+
+SPARE_ONLY, EITHER = "+33199001234", "+4930231250"
+
+
+class Bug(Exception):
+    """Stands for a mistake of ours."""
+
+
+def plant_bugs(soak):
+    centre = soak.gateway.centre
+
+    def plant(owner, name):
+        sound = getattr(owner, name)
+
+        def faulty(subject, *others):
+            if soak.bug == name and (name == "split" or subject.state == m.SCHEDULED):
+                raise Bug
+            return sound(subject, *others)
+
+        setattr(owner, name, faulty)
+
+    plant(centre.upstreams["spare"], "split")
+    plant(centre._intake, "release")
+
+
+def _ask(soak, request, **fields):
+    """As a command does, until it gets a clear answer."""
+    while True:
+        try:
+            reply = request(soak.gateway.centre, fields)
+            if not reply.get("temporary"):
+                return reply
+        except Crash:
+            soak.boot()
+        except StoreError:
+            pass
+        yield
+
+
+def _send(soak, to, doomed=False, request=requests.send, **fields):
+    text = soak.text()
+    reply = yield from _ask(soak, request, to=to, text=text, once=text, **fields)
+    soak.audit.acknowledged += TOKEN.findall(text)
+    soak.audit.doomed.update(TOKEN.findall(text) if doomed else ())
+    return reply["id"]
+
+
+def _until(soak, message_id, holds=lambda message: False):
+    """Or until the message has left the queue."""
+    while (message := soak.store.get(message_id)).queue and not holds(message):
+        yield
+
+
+def _when_due(soak, doomed=False):
+    at = soak.clock.wall() + 60
+    message_id = yield from _send(soak, SPARE_ONLY, doomed, at=at)
+    for _ in _until(soak, message_id):
+        yield
+        soak.clock.epoch += max(0, at - soak.clock.wall())  # it may have jumped back by years
+
+
+def scheduled(soak):
+    yield from _when_due(soak)
+
+
+def retried_cancelled_and_expired(soak):
+    soak.trouble["spare"] = "down"
+    message_id = yield from _send(soak, SPARE_ONLY, doomed=True)
+    yield from _ask(soak, requests.retry, id=message_id)
+    yield from _ask(soak, requests.cancel, id=message_id)
+    yield from _until(soak, (yield from _send(soak, SPARE_ONLY, doomed=True, validity=5)))
+
+
+def taken_back_from_the_smsc(soak):
+    soak.smscs["spare"].receipt_delay_ms = 60_000
+    message_id = yield from _send(soak, SPARE_ONLY)
+    yield from _until(soak, message_id)
+    yield from _ask(soak, requests.cancel, id=message_id)
+    soak.smscs["spare"].receipt_delay_ms = 1000
+
+
+def registration_and_enquiry(soak):
+    phone = soak.guest
+    phone.write("register", "00000", True)
+    if soak.protocol == "1":
+        phone.write(soak.text(), SPARE_ONLY, True)
+        phone.outbox.append(tpdu.Command(ct=tpdu.ENQUIRE, mn=phone.mr, da=address.parse(SPARE_ONLY)))
+    while phone.outbox:
+        yield
+
+
+def never_answered(soak):
+    soak.trouble["spare"] = "never answers"
+    yield from _until(soak, (yield from _send(soak, SPARE_ONLY, doomed=True)))
+
+
+def bound_to_an_smsc_that_is_down(soak):
+    while not soak.gateway.upstreams["spare"].is_up():
+        yield
+    soak.trouble["spare"] = "never answers"
+    yield from _until(soak, (yield from _send(soak, EITHER)), lambda message: message.upstream)
+    soak.trouble["spare"] = "down"
+    behind = yield from _send(soak, EITHER)
+    yield from _until(soak, behind, lambda message: message.queue == queues.HELD)
+    soak.trouble.clear()
+    yield from _until(soak, behind)
+
+
+def routes_change(soak):
+    soak.trouble["spare"] = "down"
+    message_id = yield from _send(soak, SPARE_ONLY)
+    soak.configure(spare=["+49"])
+    yield from _until(soak, message_id, lambda message: message.queue == queues.ASIDE)
+    soak.configure()
+    yield from _until(soak, message_id, lambda message: message.queue != queues.ASIDE)
+    soak.configure(smsc=["+44", "+33"])
+    soak.trouble.clear()
+    yield from _until(soak, message_id)
+    soak.configure()
+
+
+def subaddress_changes(soak):
+    message_id = yield from _send(soak, soak.guest.number)
+    soak.configure(guest="2")
+    yield from _until(soak, message_id)
+    soak.configure()
+
+
+def service_is_gone(soak):
+    def send(centre, fields):
+        envelope = centre.envelope(fields["to"])
+        envelope.via, envelope.once = "gone", fields["once"]
+        return {"id": centre.send(envelope, segments.from_text(fields["text"])).id}
+
+    yield from _until(soak, (yield from _send(soak, SPARE_ONLY, True, send)))
+
+
+def internal_errors(soak):
+    soak.bug = "split"
+    message_id = yield from _send(soak, SPARE_ONLY)
+    yield from _until(soak, message_id, lambda message: message.queue == queues.ASIDE)
+    soak.bug = "release"
+    soak.boot()
+    yield from _until(soak, message_id)
+    yield from _when_due(soak, doomed=True)
+    soak.bug = ""
+
+
+def upstream_keeps_a_value(soak):
+    value = str(soak.numbered)
+    yield from _ask(soak, lambda centre, _: {"temporary": not centre.remember("spare", value)})
+    soak.boot()
+    assert soak.gateway.centre.recall("spare") == value
+
+
+def disk_recovers(soak):
+    def fail_and_look_again(centre, _):
+        soak.store.full_until = soak.clock.now + 1
+        centre.remember("spare", "")
+        soak.store.full_until = -1
+        centre.poll(centre.look_at)
+        return {}
+
+    yield from _ask(soak, fail_and_look_again)
+
+
+def clean_stop(soak):
+    yield
+    soak.clock.now += 15_000  # so that there is running time to store
+    with suppress(Crash):
+        soak.gateway.stop(soak.clock.now)
+    soak.boot()
+
+
+_EPISODES = (
+    scheduled,
+    retried_cancelled_and_expired,
+    taken_back_from_the_smsc,
+    registration_and_enquiry,
+    never_answered,
+    bound_to_an_smsc_that_is_down,
+    routes_change,
+    subaddress_changes,
+    service_is_gone,
+    internal_errors,
+    upstream_keeps_a_value,
+    disk_recovers,
+    clean_stop,
+)
+
+
+def play(soak, rounds, messages):
+    """The rounds are spread over the ordinary messages."""
+    for number in range(rounds):
+        while soak.result.messages < messages * number // rounds:
+            yield
+        for episode in _EPISODES:
+            yield from episode(soak)
+            soak.trouble.clear()
