@@ -6,12 +6,12 @@ import time
 from tipring_drivers._raspberry_pi import GpioPin, SpidevBus
 
 from .. import _board
-from .._clock import SystemClock
 from .._line import port
 from .._line.chip_port import ChipPort
 from .._settings import Board, Country, LineSettings
-from .child import ALIVE, ALIVE_MS, CANNOT_OPEN, OPENED, SILENCE_MS, become_real_time, join_parent
+from .child import CANNOT_OPEN, OPENED, become_real_time, join_parent
 from .pipe import Pipe
+from .port_server import PortServer
 
 
 def open_port(board: Board, line: LineSettings, country: Country) -> ChipPort:
@@ -20,21 +20,9 @@ def open_port(board: Board, line: LineSettings, country: Country) -> ChipPort:
 
 
 def serve(pipe: Pipe, wire: ChipPort) -> None:
-    clock = SystemClock()
-    heard_at = said_at = clock.ms()
+    server = PortServer(pipe, wire)
     while not pipe.closed:
-        now = clock.ms()
-        for name, *arguments in pipe.receive():
-            heard_at = now
-            if name != ALIVE:
-                getattr(wire, name)(*arguments)
-        if now - heard_at > SILENCE_MS:
-            wire.suspend("the gateway stopped responding, so the line was released")
-        for event in wire.poll(now):
-            pipe.send(event)
-        if now - said_at >= ALIVE_MS:
-            said_at = now
-            pipe.send((now, ALIVE, 0))
+        server.turn()
         time.sleep(port.POLL_MS / 2000)  # half, since a sleep overruns
 
 

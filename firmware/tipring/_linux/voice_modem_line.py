@@ -7,15 +7,15 @@ from typing import TYPE_CHECKING
 
 from tipring_drivers._serial import SerialPort
 
-from .._clock import SystemClock
 from .._line.line import Line
 from .._line.modem_line import ModemLine
 from .._line.modem_port import ModemPort
 from .._log import Log
 from .._settings import LineSettings, Settings
-from .child import ALIVE, ALIVE_MS, LOG, SILENCE_MS, join_parent
+from .child import LOG, join_parent
 from .failed_calls import FailedCalls
 from .pipe import Pipe
+from .port_server import PortServer
 from .process_port import ProcessPort
 from .worker import Worker
 
@@ -52,28 +52,17 @@ def _wait(wire: ModemPort, others: list[int]) -> None:
 
 
 def _serve(pipe: Pipe, wire: ModemPort, logged: deque[tuple[int, str]]) -> None:
-    clock = SystemClock()
-    heard_at = said_at = clock.ms()
+    server = PortServer(pipe, wire)
     while True:
-        commands, now = pipe.receive(), clock.ms()
-        heard_at = now if commands else heard_at
-        for name, *arguments in commands:
-            if name != ALIVE:
-                getattr(wire, name)(*arguments)
-        if now - heard_at > SILENCE_MS:
-            wire.suspend("the gateway stopped responding, so the line was released")
-        events = wire.poll(now) + [(now, LOG, logged.popleft()) for _ in range(len(logged))]
-        if now - said_at >= ALIVE_MS:
-            said_at = now
-            events.append((now, ALIVE, 0))
-        for event in events:
-            pipe.send(event)
+        now = server.turn()
+        while logged:
+            pipe.send((now, LOG, logged.popleft()))
         if pipe.closed:
             break
         _wait(wire, [pipe.fileno()])
     wire.rest()
-    while wire.off_hook and clock.ms() - now < _HANG_UP_MS:
-        wire.poll(clock.ms())
+    while wire.off_hook and server.clock.ms() - now < _HANG_UP_MS:
+        wire.poll(server.clock.ms())
         _wait(wire, [])
 
 
