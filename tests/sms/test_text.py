@@ -102,6 +102,7 @@ def test_any_text_reads_back_whatever_coding_it_came_with(text, dcs, language):
         ("ok 👍🏽 ❤️ 🦄", "ok (y) <3 ?"),
         ("\ufeffcall \u202a07700\u00a0900123\u202c", "call 07700 900123"),
         ("a|b:c", "a|b:c"),
+        ("Take 1½ or ½, 2·5 mg; 10²³ m²", "Take 1 1/2 or 1/2, 2.5 mg; 10^23 m2"),
     ],
 )
 def test_folding(text, folded):

@@ -12,6 +12,8 @@ _NEAREST = (
     " :\t\u00a0\u2002\u2003\u2009\u202f|\n:\u2028\u2029|"
     ":):☺🙂😊😀😃|:D:😄😁😂🤣|;):😉|:(:☹🙁😞😢😭|:P:😋😛😜|:*:😘|<3:❤♥😍💕|(y):👍"
 )
+# These would otherwise change the number that they follow.
+_AFTER_A_DIGIT = {"¼": " 1/4", "½": " 1/2", "¾": " 3/4", "¹": "^1", "²": "^2", "³": "^3", "·": "."}
 _SCRIPTS = ((0x0370, 0x1FFF), (0x3040, 0xD7FF), (0xFB1D, 0xFEFC), (0xFF66, 0xFFDC), (0x20000, 0x3FFFF))
 _INVISIBLE = (
     (0x00AD, 0x00AD),  # soft hyphen
@@ -29,7 +31,9 @@ def _within(char: str, ranges: tuple[tuple[int, int], ...]) -> bool:
     return any(low <= ord(char) <= high for low, high in ranges)
 
 
-def _nearest(char: str) -> str | None:
+def _nearest(char: str, before: str = "") -> str | None:
+    if char in _AFTER_A_DIGIT and "0" <= before <= "9":
+        return _AFTER_A_DIGIT[char]
     if char in _NEAREST:
         for entry in _NEAREST.split("|"):
             replacement, originals = entry.rsplit(":", 1)
@@ -41,7 +45,7 @@ def _nearest(char: str) -> str | None:
 def fold(text: str, language: int = DEFAULT) -> str:
     """What has no near spelling becomes a question mark."""
     table = encoder(DEFAULT, language)
-    spelled = (char if char in table else _nearest(char) for char in text)
+    spelled = (char if char in table else _nearest(char, before) for before, char in zip(" " + text, text))
     return "".join("?" if chars is None else chars for chars in spelled)
 
 
