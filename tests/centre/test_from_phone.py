@@ -1,6 +1,8 @@
 import pytest
 
 from tests.centre.bench import MOBILE, PHONE, SECOND, Bench, submit
+from tipring._linux import requests
+from tipring._smpp import pdu
 from tipring._sms import address, causes, segments, times, tpdu
 from tipring._sms.user_data import UserData
 
@@ -178,10 +180,22 @@ def test_absent_phones_leave_room_for_the_other_recipients(tmp_path):
     assert sorted(map(int, bench.run(120).got())) == list(range(230))
 
 
-def test_an_upstream_that_is_down_leaves_room_for_local_texts(tmp_path):
-    bench = Bench(tmp_path, gateway={"queue_limit": 20}, upstream={"password": "wrong"})
-    assert bench.call(*(submit(str(n), mr=n) for n in range(19))) == [0] * 18 + [causes.SC_BUSY]
+@pytest.mark.parametrize("refused", [pdu.BIND_TRANSCEIVER, pdu.SUBMIT_SM])
+def test_an_upstream_that_takes_nothing_leaves_room_for_local_texts(tmp_path, refused):
+    bench = Bench(tmp_path, gateway={"queue_limit": 20})
+    bench.smsc.refuse = lambda request: 0x64 * (request.command == refused)
+    assert [bench.run(1).call(submit(str(n), mr=n))[0] for n in range(19)] == [0] * 18 + [causes.SC_BUSY]
     assert bench.call(submit("Local", to=PHONE)) == [0] and bench.run(3).got() == ["Local"]
+
+
+@pytest.mark.parametrize("later", [0, times.DAY], ids=["subaddresses", "scheduled"])
+def test_one_phone_gets_one_share(tmp_path, later):
+    bench = Bench(tmp_path, gateway={"queue_limit": 20})
+    at = bench.clock.wall() + later
+    replies = [
+        requests.send(bench.centre, {"to": f"{PHONE}{n % 3}", "text": "Hi", "at": at}) for n in range(20)
+    ]
+    assert ["error" in reply for reply in replies] == [False] * 18 + [True] * 2
 
 
 def test_registration_is_answered_locally(bench):

@@ -95,9 +95,11 @@ class Intake:
         )
 
     def check_room(self, lane: str) -> None:
-        """Raises Refusal if this phone's or upstream's queue has had its share."""
+        """Raises Refusal if this queue has had its share. A phone's subaddresses count as one."""
         limit, lengths = self._ledger.settings.gateway.queue_limit, self._ledger.store.queues()
-        if lengths.get(lane, 0) >= _SHARE * (limit - sum(lengths.values())):
+        ours = [lane.split("/")[0], queues.HELD if lane.startswith(queues.UP) else ""]
+        length = sum(count for name, count in lengths.items() if name.split("/")[0] in ours)
+        if length >= _SHARE * (limit - sum(lengths.values())):
             raise Refusal(f"the queue is full (queue_limit is {limit})", causes.SC_BUSY)
 
     def count_repeat(self, message: Message) -> None:
@@ -177,7 +179,9 @@ class Intake:
 
     def _open(self, envelope: Envelope, reference: int | None) -> Message:
         ledger, limits = self._ledger, self._ledger.settings.gateway
-        self.check_room(ledger.lane(envelope))
+        self.check_room(
+            queues.SCHEDULE if envelope.scheduled > ledger.clock.wall() else ledger.lane(envelope)
+        )
         message = ledger.new()
         for field in ("origin", "sender", "recipient", "mailbox", "owner", "via", "pid", "priority"):
             setattr(message, field, getattr(envelope, field))
