@@ -71,6 +71,13 @@ def test_two_long_texts_with_one_reference_stay_apart(bench):
     assert bench.run(5).sent() == ["A1A2", "B1B2"]
 
 
+@pytest.mark.parametrize("mrs", [(1, 2, 3), (0, 0, 0), (254, 255, 0)])
+def test_a_text_that_was_given_up_is_not_completed_by_the_next(bench, mrs):
+    bench.call(part("Pay Bob ", 1, 2, mr=mrs[0]))
+    bench.run(60).call(part("Do not pay Al ", 1, 2, mr=mrs[1]), part("the 500", 2, 2, mr=mrs[2]))
+    assert bench.run(600).sent() == ["Do not pay Al the 500", "Pay Bob [...]"]
+
+
 @pytest.mark.parametrize("text", ["x" * 152 + "€" * 10, "x" * 66 + "😀" * 5])
 def test_no_escape_or_surrogate_pair_is_cut(tmp_path, text):
     bench = Bench(tmp_path, subscriber={"alphabet": "ucs2"})

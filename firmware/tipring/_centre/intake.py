@@ -171,7 +171,10 @@ class Intake:
 
     def _collecting(self, key: str, piece: "dict[str, Any]") -> Message | None:
         """The message that this part belongs to. Some senders use one reference for all their texts."""
-        for message in self._ledger.store.find(key, _CANDIDATES, oldest=True):
+        found = self._ledger.store.find(key, _CANDIDATES, oldest="mr" not in piece)
+        # A phone sends one text at a time, so an older one has been given up, unless TP-MR says otherwise.
+        in_step = [each for each in found if "mr" in piece and _first_mr(each.pieces[0]) == _first_mr(piece)]
+        for message in in_step + found:
             rivals = [other for other in message.pieces if other["index"] == piece["index"]]
             if not rivals or (rivals[0]["print"], rivals[0].get("mr")) == (piece["print"], piece.get("mr")):
                 return message
@@ -237,6 +240,10 @@ class Intake:
                 changed += ledger.finish(old, m.REPLACED, causes.ST_REPLACED, f"by message {message.id}")
         add_key(message, key)
         return changed
+
+
+def _first_mr(piece: "dict[str, Any]") -> int:
+    return int(piece["mr"] - piece["index"]) & 0xFF
 
 
 def _hex_header(header: "user_data.Header | None") -> "list[list[Any]]":
