@@ -71,6 +71,15 @@ def test_two_long_texts_with_one_reference_stay_apart(bench):
     assert bench.run(5).sent() == ["A1A2", "B1B2"]
 
 
+@pytest.mark.parametrize(("first", "sent"), [("A ", ["A end"]), ("B ", ["A end", "B end"])])
+def test_after_a_lost_ack_a_long_text_is_judged_as_a_whole(bench, first, sent):
+    bench.call(part("A ", 1, 2, srr=True))
+    bench.call(part("end", 2, 2, srr=True), acks_arrive=False)
+    assert bench.run(60).call(part(first, 1, 2, srr=True), part("end", 2, 2, srr=True)) == [0, 0]
+    assert bench.run(700).sent() == sent
+    assert [report.st for report in bench.reports] == [causes.ST_DELIVERED] * 2 * len(sent)
+
+
 @pytest.mark.parametrize("mrs", [(1, 2, 3), (0, 0, 0), (254, 255, 0)])
 def test_a_text_that_was_given_up_is_not_completed_by_the_next(bench, mrs):
     bench.call(part("Pay Bob ", 1, 2, mr=mrs[0]))

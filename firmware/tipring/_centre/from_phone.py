@@ -74,17 +74,18 @@ class FromPhone:
         ledger = self._ledger
         envelope = self._envelope(submit)
         content = fingerprint(envelope, submit.ud)
-        for message, piece in self._intake.earlier(content):
-            if _is_repeat(submit, piece):
-                self._intake.count_repeat(message)
-                self._acked = (message.id, content)
-                return
+        alike = [message for message, piece in self._intake.earlier(content) if _is_repeat(submit, piece)]
+        repeats = alike[0] if alike else None
+        if repeats and not self._intake.awaits(envelope, submit.ud):
+            self._intake.count_repeat(repeats)
+            self._acked = (repeats.id, content)
+            return
         extra = {"mr": submit.mr, "srr": submit.srr, "da": [submit.da.value, submit.da.ton, submit.da.npi]}
         if envelope.recipient in ledger.directory.country.registration_numbers:
             self._register(envelope, submit, extra)
             return
         values = {} if envelope.mailbox or envelope.via else self._charge(envelope.recipient)
-        self._acked = (self._intake.accept(envelope, submit.ud, extra, values).id, content)
+        self._acked = (self._intake.accept(envelope, submit.ud, extra, values, repeats).id, content)
 
     def _envelope(self, submit: tpdu.Submit) -> Envelope:
         directory = self._ledger.directory

@@ -85,6 +85,12 @@ class Intake:
             if piece["print"] == content and piece["arrived"] >= since
         ]
 
+    def awaits(self, envelope: Envelope, data: UserData) -> bool:
+        """Whether an unfinished text lacks this part. Then only the whole text can be judged a repeat."""
+        reference, total, index = data.concat() or (None, 1, 1)
+        newest = self._ledger.store.find(_concat_key(envelope, reference, total), 1) if total > 1 else []
+        return any(all(piece["index"] != index for piece in message.pieces) for message in newest)
+
     def service_at(self, number: str) -> str:
         return "".join([name for name, service in self._ledger.services.items() if service.owns(number)][:1])
 
@@ -112,8 +118,12 @@ class Intake:
         data: UserData,
         extra: "dict[str, Any] | None" = None,
         values: dict[str, str] | None = None,
+        repeats: Message | None = None,
     ) -> Message:
-        """Commit a part, with `extra` in its piece and `values` beside it. Raises Refusal or StoreError."""
+        """Commit a part, with `extra` in its piece and `values` beside it. Raises Refusal or StoreError.
+
+        `repeats` holds what seems to be the same part; see `awaits`.
+        """
         ledger = self._ledger
         for first in ledger.store.find("once:" + envelope.once, 1) if envelope.once else ():
             return first
@@ -123,7 +133,7 @@ class Intake:
         piece.update({"dcs": data.dcs, "header": _hex_header(data.header), "body": data.body.hex()})
         piece.update(extra or {})
 
-        key = "concat:" + digest(envelope.owner, envelope.sender, envelope.recipient, reference, total)
+        key = _concat_key(envelope, reference, total)
         message = self._collecting(key, piece) if total > 1 else None
         if message and any(other["index"] == index for other in message.pieces):
             self.count_repeat(message)
@@ -138,6 +148,10 @@ class Intake:
         if "mr" in piece:
             add_key(message, f"mr:{envelope.owner}:{piece['mr']}")
 
+        if repeats and len(message.pieces) == total and _prints(message) == _prints(repeats):
+            self.count_repeat(repeats)
+            ledger.save(self._discard(message, f"it repeats message {repeats.id}"))
+            return repeats
         if len(message.pieces) == total:
             changed = self._complete(message, envelope.scheduled)
         else:
@@ -161,6 +175,13 @@ class Intake:
         ledger.log.count("messages incomplete")
         ledger.note(message, f"goes on without {missing} of its parts")
         return self._complete(message, 0)
+
+    def _discard(self, message: Message, why: str) -> list[Message]:
+        """Its sender gets no report on it, and no later part is taken for a repeat of it."""
+        for piece in message.pieces:
+            piece["srr"] = False
+        message.keys = [key for key in message.keys if not key.startswith(("print:", "mr:"))]
+        return self._ledger.finish(message, m.CANCELLED, causes.ST_DELETED_BY_CENTRE, why)
 
     def _is_stray(self, message: Message, piece: "dict[str, Any]") -> bool:
         """Whether an SMSC sent this part again after its message was whole."""
@@ -240,6 +261,14 @@ class Intake:
                 changed += ledger.finish(old, m.REPLACED, causes.ST_REPLACED, f"by message {message.id}")
         add_key(message, key)
         return changed
+
+
+def _concat_key(envelope: Envelope, reference: int | None, total: int) -> str:
+    return "concat:" + digest(envelope.owner, envelope.sender, envelope.recipient, reference, total)
+
+
+def _prints(message: Message) -> list[str]:
+    return [piece["print"] for piece in message.pieces]
 
 
 def _first_mr(piece: "dict[str, Any]") -> int:
