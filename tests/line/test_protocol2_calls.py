@@ -271,3 +271,14 @@ def test_a_message_for_a_fax_is_refused_with_the_reason(tmp_path):
     world.phone.send(MOBILE, "Hello")
     drain(world)
     assert world.phone.answers != [0] and logged(world, "fax and e-mail are not served")
+
+
+def test_no_part_of_a_refused_text_goes_and_it_can_be_sent_again(tmp_path):
+    world = protocol2(tmp_path, subscriber={"daily_limit": 1}, gateway={"part_timeout_s": 10})
+    world.phone.send(MOBILE, LONG[:200])
+    drain(world)
+    assert logged(world, "daily limit") and not world.smsc.submitted
+    world.settings.subscribers[0].daily_limit = 0
+    world.phone.send(MOBILE, LONG[:200])
+    drain(world)
+    assert upstream_texts(world) == [LONG[:200]]

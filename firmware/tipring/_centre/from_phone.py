@@ -33,7 +33,7 @@ class FromPhone:
         self._acked: tuple[int, str] | None = None  # the message and part that our last ACK was for
         self._taken: list[tuple[int, str]] = []  # those before it, which Protocol 2 acknowledges with it
 
-    def receive(self, octets: bytes) -> tuple[bool, bytes]:
+    def receive(self, octets: bytes, joined: bool) -> tuple[bool, bytes]:
         ledger = self._ledger
         self._taken = [part for part in self._taken if self._acked and part[0] == self._acked[0]]
         if self._acked and self._acked not in self._taken:
@@ -44,7 +44,7 @@ class FromPhone:
             ledger.pay()
             request = tpdu.decode(octets, from_phone=True)
             if isinstance(request, tpdu.Submit):
-                self._submit(request)
+                self._submit(request, joined)
             elif isinstance(request, tpdu.Command):
                 self._command(request)
         except (TpduError, Refusal) as error:
@@ -70,7 +70,7 @@ class FromPhone:
 
         ledger.settle(record)
 
-    def _submit(self, submit: tpdu.Submit) -> None:
+    def _submit(self, submit: tpdu.Submit, joined: bool) -> None:
         ledger = self._ledger
         envelope = self._envelope(submit)
         content = fingerprint(envelope, submit.ud)
@@ -81,6 +81,8 @@ class FromPhone:
             self._acked = (repeats.id, content)
             return
         extra = {"mr": submit.mr, "srr": submit.srr, "da": [submit.da.value, submit.da.ton, submit.da.npi]}
+        if joined:
+            extra["joined"] = True
         if envelope.recipient in ledger.directory.country.registration_numbers:
             self._register(envelope, submit, extra)
             return

@@ -152,7 +152,7 @@ class PhoneSession(Session):
 
     def receive(self, tpdu: bytes) -> tuple[bool, bytes]:
         self._heard = True
-        return self._incoming.receive(tpdu) if self._incoming else (False, b"")
+        return self._incoming.receive(tpdu, self.joined) if self._incoming else (False, b"")
 
     def confirmed(self) -> None:
         if self._incoming:

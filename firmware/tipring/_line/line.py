@@ -28,6 +28,7 @@ class Session:
     """The transfer layer's part in one call. No method may raise."""
 
     collect = False  # this is a call-back
+    joined = False  # the parts that it receives are acknowledged only together, as in Protocol 2
     phone: "Subscriber | None" = None  # whose centre we are; None where we are the terminal
     local_time = 0  # seconds, for the caller ID
 

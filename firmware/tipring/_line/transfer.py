@@ -30,6 +30,7 @@ class Transfer(Session):
             self._log.count("messages refused")
             self._log.warning(f"refused a Protocol 2 message: {error}")
             return False, b""
+        self._session.joined = True
         return all(self._session.receive(part)[0] for part in parts), b""
 
     def confirmed(self) -> None:
