@@ -79,6 +79,35 @@ def test_other_layouts(book, text):
 
 
 @pytest.mark.parametrize(
+    "text",
+    [
+        "Phone (home),Phone (mobile)\n{home},{mobile}",
+        "Tel. privat,Telefon,Telefon [Handy]\n,{home},{mobile}",
+        "Home phone,Mobile 1\n{home},{mobile}",
+        "Phone 1 - Label,Phone 1 - Value,Phone 2 - Label,Phone 2 - Value\nHome,{home},Mobile,{mobile}",
+        "Phone 1,Phone 1 Type,Phone 2,Phone 2 Type\n{home},,{mobile},Work cell",
+        "Phone 1,Phone 2\n{mobile},07700 900123",
+        "Phone 1,Phone 2\n{mobile},n/a",
+    ],
+)
+def test_of_several_numbers_the_mobile_is_taken(book, text):
+    [found], notes = contacts_csv.read(book, text.format(home="01632 960555", mobile=MOBILE).encode())
+    assert found["number"] == MOBILE and not [note for note in notes if note["row"] == 2]
+
+
+@pytest.mark.parametrize(
+    ("text", "words"),
+    [
+        ("Phone 1,Phone 2\n{},01632 960555", "none is marked as the mobile"),
+        ("Phone 1 - Label,Phone 1 - Value\nMobile,{} ::: 07700 900456", "several mobiles"),
+    ],
+)
+def test_a_choice_between_numbers_is_never_made_in_silence(book, text, words):
+    [found], [note] = contacts_csv.read(book, text.format(MOBILE).encode())
+    assert (found["number"], note["row"], note["skipped"]) == (MOBILE, 2, False) and words in note["text"]
+
+
+@pytest.mark.parametrize(
     ("country", "written", "number", "mended"),
     [
         ("GB", "(07700) 900\u2011123", MOBILE, False),

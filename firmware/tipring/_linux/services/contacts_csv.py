@@ -4,6 +4,7 @@ import io
 import re
 from contextlib import suppress
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any
 
 from ..spreadsheet import write_csv
@@ -13,12 +14,15 @@ from .contact_numbers import read_number
 
 COLUMNS = ("name", "number", "groups", "opted_out")
 _SAMPLE = 20_000  # characters in which the heading is looked for
-# Headings, folded and without what is no letter or digit. Of several numbers the first that is given counts.
+_MOBILE = r"(mobile?|mobiel|cell(ular)?|handy|gsm|movil|cellulare|portable)"
+_PHONE = r"((tele)?phone|tel|telefono?|telefoon)"
+_VALUE, _LABEL = r"(number|no|nr|nummer|value)", r"(label|type)"
+# Headings, folded and without what is in round brackets or is no letter or digit
 _HEADINGS = {
-    "mobile": r"(mobile?|cell(ular)?|handy|gsm|movil|cellulare|portable)(phone|tel|telefon)?"
-    r"(number|no|nr|nummer)?",
-    "number": r"(primary|contact|home|business|work)?((tele)?phone|tel|telefono?|telefoon)\d?"
-    r"(number|no|nr|nummer|value)?|(contact|sms)?number|(ruf)?nummer|numero|msisdn",
+    "mobile": rf"({_MOBILE}{_PHONE}?|{_PHONE}{_MOBILE}){_VALUE}?\d?",
+    "number": rf"(primary|contact|home|business|work)?{_PHONE}\d?{_VALUE}?\d?"
+    r"|(contact|sms)?number|(ruf)?nummer|numero|msisdn",
+    "label": rf"{_PHONE}\d?{_LABEL}",
     "name": r"(full|display|contact)?name|contact|nom|nombre|nome|naam",
     "first": r"(first|given|fore)name|vorname|prenom|voornaam",
     "middle": r"(middle|additional)name",
@@ -38,6 +42,13 @@ class _Layout:
     columns: Columns
     start: int  # the index of the first row of contacts
     heading: list[str] = field(default_factory=list)
+
+    @cached_property
+    def labels(self) -> dict[int, int]:
+        """The column that says what kind a number is: "Phone 2 - Label" for "Phone 2 - Value"."""
+        stems = [re.sub(f"({_VALUE}|{_LABEL})$", "", _plain(cell)) for cell in self.heading]
+        labels, numbers = self.columns["label"], self.columns["number"]
+        return {at: label for label in labels for at in numbers if stems[at] == stems[label]}
 
 
 def export(book: Book, words: str = "", group: str = "") -> bytes:
@@ -141,8 +152,16 @@ def _layout(sample: str, book: Book) -> _Layout:
     return _Layout(delimiter, _columns([]) | {"number": [at], "name": sorted(set(worded) - {at})[:1]}, 0)
 
 
+def _plain(heading: str) -> str:
+    return re.sub(r"\(.*\)|[\W_]", "", contacts.fold(heading))
+
+
+def _says_mobile(words: str) -> bool:
+    return bool(re.search(rf"\b{_MOBILE}{_PHONE}?\b", contacts.fold(words)))
+
+
 def _columns(cells: list[str]) -> Columns:
-    headings = [re.sub(r"\(.*\)|[\W_]", "", contacts.fold(cell)) for cell in cells]
+    headings = [_plain(cell) for cell in cells]
     return {
         kind: [at for at, heading in enumerate(headings) if re.fullmatch(pattern, heading)]
         for kind, pattern in _HEADINGS.items()
@@ -155,18 +174,38 @@ def _is_number(cell: str, book: Book) -> bool:
     return False
 
 
+def _cell(cells: list[str], at: int | None) -> str:
+    cell = cells[at] if at is not None and at < len(cells) else ""
+    return re.sub(r"^'(?=\s*[=+\-@])", "", cell)  # as `export` guards them
+
+
+def _number(cells: list[str], layout: _Layout, book: Book) -> tuple[str, str]:
+    """The row's first mobile or else its first number, and a remark if it was mended or is in doubt."""
+    mobiles, others = list[str](), list[str]()
+    for at in layout.columns["mobile"] + layout.columns["number"]:
+        kind = f"{_cell(layout.heading, at)} {_cell(cells, layout.labels.get(at))}"
+        found = mobiles if at in layout.columns["mobile"] or _says_mobile(kind) else others
+        found += filter(None, map(str.strip, _cell(cells, at).split(":::")))  # as Google joins them
+    if not (mobiles or others):
+        raise Invalid("it has no number")
+    written, *rivals = mobiles or others
+    number, mended = read_number(written, book.directory)
+    remarks = [f'"{written}" is read as {number}: {mended}'] if mended else []
+    if any(_is_number(other, book) and read_number(other, book.directory)[0] != number for other in rivals):
+        doubt = "several mobiles" if mobiles else "several numbers and none is marked as the mobile"
+        remarks.append(f'it has {doubt}, so {number} is taken; if wrong, head only the right one "mobile"')
+    return number, "; ".join(remarks)
+
+
 def _contact(cells: list[str], layout: _Layout, book: Book) -> tuple[dict[str, Any], str]:
     def given(*kinds: str) -> list[str]:
-        found = (cells[at] for kind in kinds for at in layout.columns[kind] if at < len(cells))
-        return [re.sub(r"^'(?=\s*[=+\-@])", "", cell) for cell in found if cell]  # as `export` guards them
+        return [cell for kind in kinds for at in layout.columns[kind] if (cell := _cell(cells, at))]
 
     if layout.heading and any(cells[len(layout.heading) :]):
         raise Invalid(f'it has more cells than the heading; put quotes round what holds "{layout.delimiter}"')
     if any(re.search(rf"\n.*{re.escape(layout.delimiter)}", c) and re.search(r"\d{6}", c) for c in cells):
         raise Invalid("a quotation mark that is not closed makes it run into the rows below; correct it")
-    if not (numbers := given("mobile", "number")):
-        raise Invalid("it has no number")
-    number, mended = read_number(numbers[0], book.directory)
+    number, remark = _number(cells, layout, book)
     first, last, whole = given("first", "middle"), given("last"), given("name")[:1]
     # Beside a column for one half of the name, "name" is the other half.
     halves = first + [name for name in whole if not any(part in name for part in first + last)] + last
@@ -181,4 +220,4 @@ def _contact(cells: list[str], layout: _Layout, book: Book) -> tuple[dict[str, A
         "groups": contacts.group_names(g for g in groups if not g.startswith("* ")),  # Google's own labels
         "opted_out": out in _YES,
     }
-    return contact, mended and f'"{numbers[0]}" is read as {number}: {mended}'
+    return contact, remark
