@@ -79,6 +79,21 @@ def test_other_layouts(book, text):
 
 
 @pytest.mark.parametrize(
+    ("heading", "cells", "name"),
+    [
+        ("Vorname;Name", "Peter;Petersen", "Peter Petersen"),
+        ("Name;Surname", "Martina;Martin", "Martina Martin"),
+        ("Name;Surname", "Anna-Lee;Lee", "Anna-Lee Lee"),
+        ("Name;Surname", "Ann van Lee;van Lee", "Ann van Lee"),
+        ("Name;Surname", "Lee, Ann;Lee", "Lee, Ann"),
+    ],
+)
+def test_half_a_name_is_looked_for_as_whole_words(book, heading, cells, name):
+    contacts_csv.import_file(book, f"{heading};Mobile\n{cells};{MOBILE}".encode())
+    assert people(book) == [(name, MOBILE, [])]
+
+
+@pytest.mark.parametrize(
     "text",
     [
         "Phone (home),Phone (mobile)\n{home},{mobile}",

@@ -197,6 +197,12 @@ def _number(cells: list[str], layout: _Layout, book: Book) -> tuple[str, str]:
     return number, "; ".join(remarks)
 
 
+def _holds(name: str, part: str) -> bool:
+    """As whole words: "Petersen" does not hold "Peter"."""
+    words, wanted = (" ".join(re.findall(r"[\w'’-]+", contacts.fold(text))) for text in (name, part))
+    return f" {wanted} " in f" {words} "
+
+
 def _contact(cells: list[str], layout: _Layout, book: Book) -> tuple[dict[str, Any], str]:
     def given(*kinds: str) -> list[str]:
         return [cell for kind in kinds for at in layout.columns[kind] if (cell := _cell(cells, at))]
@@ -208,7 +214,7 @@ def _contact(cells: list[str], layout: _Layout, book: Book) -> tuple[dict[str, A
     number, remark = _number(cells, layout, book)
     first, last, whole = given("first", "middle"), given("last"), given("name")[:1]
     # Beside a column for one half of the name, "name" is the other half.
-    halves = first + [name for name in whole if not any(part in name for part in first + last)] + last
+    halves = first + [name for name in whole if not any(_holds(name, part) for part in first + last)] + last
     name = " ".join(whole if whole and (first and last or whole[0] not in halves) else halves)
     groups = [part.strip() for cell in given("groups") for part in re.split(contacts.GROUP_SEPARATORS, cell)]
     out = contacts.fold("".join(given("opted_out")[:1]))
