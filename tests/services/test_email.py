@@ -271,3 +271,33 @@ def test_what_a_mail_says(subject, content, kind, text):
     mail.set_content(content, subtype=kind, charset="latin-1")
     mail.add_attachment("Not this", filename="notes.txt")
     assert text_of(message_from_bytes(mail.as_bytes(), policy=policy.default)) == text
+
+
+def multipart(kind, *parts):
+    body = "".join(f"--{kind}\n{part}\n" for part in parts)
+    return f"Content-Type: multipart/{kind}; boundary={kind}\n\n{body}--{kind}--\n"
+
+
+RULE, HTML, IMAGE = "_" * 30, "Content-Type: text/html\n\n", "Content-Type: image/png\n\nxx"
+
+
+@pytest.mark.parametrize(
+    ("source", "text"),
+    [
+        (f"\n{RULE}\nFrom: Zone 3", "From: Zone 3"),
+        (f"\n{RULE}\nSmoke\n{RULE}\nZone 3\n{RULE}", "Smoke\nZone 3"),
+        (f"\nYes\n{RULE}\nFrom: unit\nSent: Monday\n\nComing?", "Yes"),
+        (HTML + "<html><head><title>Panel</title><body><p>Zone 3", "Zone 3"),
+        (multipart("alternative", "\n ", HTML + "<p>Zone 3"), "Zone 3"),
+        (multipart("alternative", HTML + "<p>Rich", "\nPlain"), "Plain"),
+        (multipart("alternative", "\n", multipart("related", HTML + "Zone 3", IMAGE)), "Zone 3"),
+        (multipart("mixed", "\nLook:", IMAGE, "\nCome at six"), "Look:\nCome at six"),
+        (multipart("mixed", "\nLook", "Content-Disposition: inline; filename=a.log\n\nNo"), "Look"),
+        (multipart("mixed", "\nLook", "Content-Type: message/rfc822\n\n\nNo"), "Look"),
+        ("\nK\xfcche 21\xb0C \x80", "Küche 21°C €"),
+        ("\nK\xc3\xbcche \xc3", "Küche \ufffd"),
+    ],
+    ids=range(12),
+)
+def test_no_part_of_the_body_is_lost(source, text):
+    assert text_of(message_from_bytes(source.encode("latin-1"), policy=policy.default)) == text

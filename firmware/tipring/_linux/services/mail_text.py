@@ -1,15 +1,23 @@
 """What an e-mail says, as short as a text."""
 
 import re
-from email.message import EmailMessage
+from collections.abc import Iterator
+from email.message import EmailMessage, MIMEPart
 from html.parser import HTMLParser
+from itertools import islice
 
 from .base import cut
 
-_READ = 200_000  # characters of the body
+_READ = 200_000  # characters of a part
+_PARTS = 20  # of text
 # A signature, or the start of what a reply quotes
-_END = re.compile(r"^(-- ?|-+ ?Original Message ?-+|_{20,}|On .{1,200}(\n.{0,200})?wrote:)$", re.MULTILINE)
-_UNSEEN = ("head", "style", "script", "blockquote")
+_END = re.compile(
+    r"^(-- ?|-+ ?Original Message ?-+|On .{1,200}(\n.{0,200})?wrote:"
+    r"|_{20,}\n{1,2}(From|Von|Van|De|Da)\s?:.*)$",  # Outlook's; alarms draw such rules too
+    re.MULTILINE,
+)
+_RULE = re.compile(r"_{20,}")
+_UNSEEN = ("title", "style", "script", "xml", "blockquote")  # not "head", whose end tag is optional
 _BREAKS = ("br", "p", "div", "tr", "li", "h1", "h2", "h3")
 
 
@@ -31,15 +39,36 @@ class _Html(HTMLParser):
             self.words.append(re.sub(r"\s+", " ", data))
 
 
-def _body(mail: EmailMessage) -> str:
-    part = mail.get_body(("plain", "html"))
-    octets = part.get_payload(decode=True) if part else None
-    if part is None or not isinstance(octets, bytes):
-        return ""
+def _decoded(octets: bytes, charset: str) -> str:
     try:
-        body = octets.decode(part.get_content_charset("utf-8"))[:_READ]
-    except (LookupError, ValueError):  # scripts and devices often name the wrong one
-        body = octets.decode("utf-8", "replace")[:_READ]
+        return octets.decode(charset)
+    except (LookupError, ValueError):  # scripts and devices often name the wrong one, or none
+        is_utf8 = not octets.decode("utf-8", "ignore").isascii()
+        return octets.decode("utf-8" if is_utf8 else "cp1252", "replace")
+
+
+def _texts(part: MIMEPart) -> Iterator[str]:
+    """Of each part that a mail program would show as the body, unless it is blank."""
+    if part.is_attachment():
+        return
+    if part.get_content_type() in ("text/plain", "text/html"):
+        yield from filter(str.strip, [_text(part)])
+    elif part.get_content_type() == "multipart/alternative":
+        for child in sorted(part.iter_parts(), key=lambda child: child.get_content_type() != "text/plain"):
+            if found := list(islice(_texts(child), _PARTS)):
+                yield from found
+                return
+    elif part.get_content_maintype() == "multipart":
+        for at, child in enumerate(part.iter_parts()):
+            if at == 0 or not child.get_filename():  # some programs attach files as "inline"
+                yield from _texts(child)
+
+
+def _text(part: MIMEPart) -> str:
+    octets = part.get_payload(decode=True)
+    if not isinstance(octets, bytes):
+        return ""
+    body = _decoded(octets, part.get_content_charset("utf-8"))[:_READ]
     if part.get_content_subtype() != "html":
         return body
     page = _Html()
@@ -51,8 +80,10 @@ def _body(mail: EmailMessage) -> str:
 def text_of(mail: EmailMessage) -> str:
     """The subject, unless it is that of a reply, and then the body without quotations and signature."""
     subject = " ".join(str(mail.get("Subject", "")).split())
-    body = _END.split(re.sub(r"\r\n?", "\n", _body(mail)), 1)[0]
-    lines = [line.strip() for line in body.split("\n") if line.strip() and not line.startswith(">")]
+    body = re.sub(r"\r\n?", "\n", "\n".join(islice(_texts(mail), _PARTS)))
+    body = _END.split(re.sub(rf"\A\s*{_RULE.pattern}", "", body), 1)[0]
+    lines = [line.strip() for line in body.split("\n") if not line.startswith(">")]
+    lines = [line for line in lines if line and not _RULE.fullmatch(line)]
     if subject and not (lines and (subject == lines[0] or re.match(r"(?i)(re|aw):", subject))):
         lines.insert(0, subject)
     return cut("\n".join(lines))
