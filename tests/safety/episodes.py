@@ -100,6 +100,17 @@ def registration_and_enquiry(soak):
         yield
 
 
+def long_text_sent_anew(soak):
+    if soak.protocol == "1":
+        phone = soak.guest
+        phone.write(soak.text(2), SPARE_ONLY, False)
+        again = [tpdu.decode(part.encode(), from_phone=True) for part in phone.outbox]
+        again[-1].rd = True  # only the last part's ACK was missed
+        phone.outbox += again
+        while phone.outbox:
+            yield
+
+
 def never_answered(soak):
     soak.trouble["spare"] = "never answers"
     yield from _until(soak, (yield from _send(soak, SPARE_ONLY, doomed=True)))
@@ -188,6 +199,7 @@ _EPISODES = (
     retried_cancelled_and_expired,
     taken_back_from_the_smsc,
     registration_and_enquiry,
+    long_text_sent_anew,
     never_answered,
     bound_to_an_smsc_that_is_down,
     routes_change,
