@@ -91,6 +91,14 @@ def test_a_keyword_alone_takes_only_what_is_meant_for_it(serve):
     assert unit.got()[1:] == ["Asking is free", "ASK y"] and unit.sent()[-1] == "Ask Ann"
 
 
+@pytest.mark.parametrize(
+    ("text", "bound"),
+    [("DOSE .5", ".5"), ("DOSE ,75 ml", ",75 ml"), ("Dose: .5", ".5"), ("Dose:.5", ".5"), ("Dose, 5", "5")],
+)
+def test_only_the_keywords_own_punctuation_is_dropped(serve, text, bound):
+    assert serve("SELECT :text", keyword="DOSE").from_mobile("700", text) == [bound]
+
+
 def test_a_long_text_is_one_question(serve):
     unit = serve("SELECT length(:text)", number="", keyword="ASK")
     assert unit.from_mobile(PHONE, "ASK " + "x" * 300) == ["300"]

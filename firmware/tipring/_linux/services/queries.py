@@ -20,7 +20,8 @@ Query = dict[str, Any]
 _HOUR = 3600
 _MAX_ECHOES = 3  # of one exchange, word for word
 _SILENT = 0x40  # the TP-PID of a text that nobody is meant to see
-_FIRST_WORD = re.compile(r"\s*(\w+)(?:[\s.,:;!?]+|$)(.*)", re.DOTALL)
+# Only punctuation that is attached to the word goes with it: in "DOSE .5" and "DOSE:.5" the point counts.
+_FIRST_WORD = re.compile(r"\s*(\w+)(?:[:;!?]+(?=[.,]\d)|[.,:;!?]+|\s|$)\s*(.*)", re.DOTALL)
 
 
 def services(centre: Centre, folder: Path) -> list[Base]:
