@@ -131,11 +131,14 @@ def test_a_broadcasts_text_is_not_sent_again_to_one_who_has_opted_out(unit):
     try:
         path = "broadcasts/{id}".format(**api.ok("POST", "broadcasts", json={"group": "Gone", "text": "Hi"}))
         eventually(lambda: api.ok("GET", path)["counts"] == {"failed": 1})
+        (row,) = api.ok("GET", path + "/recipients")["items"]
+        copy = api.ok("POST", f"messages/{row['message']}/retry")
+        reaches(unit, copy, "failed")
     finally:
         unit.do(lambda _: setattr(unit.demo.smsc, "refuse", lambda _: 0))
     api.ok("PUT", f"contacts/{contact['id']}", json=body | {"opted_out": True})
-    (row,) = api.ok("GET", path + "/recipients")["items"]
-    assert "opted out" in api.post(f"messages/{row['message']}/retry").json().get("error", "")
+    for message in (row["message"], copy["id"]):
+        assert "opted out" in api.post(f"messages/{message}/retry").json().get("error", "")
 
 
 def test_a_broadcast_pushes_no_conversation_out_of_view(unit):

@@ -123,6 +123,47 @@ def test_cancel_takes_back_what_has_not_left(start):
     assert 0 < gone <= len(unit.sent()) <= gone + 2
 
 
+def test_a_text_that_is_sent_again_stays_part_of_its_broadcast(start):
+    def row():
+        (found,) = broadcasts.report(unit.run(5).book, number)
+        return found["state"], found["message"]
+
+    unit = start(broadcast={})
+    unit.smsc.refuse = lambda request: status.RINVDSTADR * (request.command == pdu.SUBMIT_SM)
+    number = begin(unit, [MOBILE])
+    assert row() == ("failed", 1)
+    copy = unit.centre.retry(1)
+    assert row() == ("failed", copy.id)
+    unit.smsc.refuse = lambda _: 0
+    last = unit.centre.retry(1)
+    assert row() == ("delivered", last.id)
+    assert broadcasts.get(unit.book, number)["counts"] == {"delivered": 1}
+    assert unit.centre.retry(1).id == unit.centre.retry(copy.id).id == last.id
+    assert unit.settle().sent() == ["Rehearsal at 7"]
+
+
+def test_stop_takes_back_a_text_that_is_sent_again(start):
+    unit = start(broadcast={"stop_reply": ""})
+    unit.smsc.refuse = lambda request: status.RINVDSTADR * (request.command == pdu.SUBMIT_SM)
+    number = begin(unit, [MOBILE])
+    assert finish(unit, number) == {"failed": 1}
+    unit.smsc.refuse = lambda request: status.RSYSERR * (request.command == pdu.SUBMIT_SM)
+    copy = unit.centre.retry(1)
+    unit.run(2).arrive("STOP")
+    assert unit.run(5).store.get(copy.id).state == "cancelled"
+    assert finish(unit, number) == {"opted_out": 1}
+
+
+def test_a_text_of_a_cancelled_broadcast_can_be_sent_again(start):
+    unit = start(broadcast={}, upstream={"password": "wrong"})
+    number = begin(unit, [MOBILE])
+    broadcasts.cancel(unit.run(2).book, number)
+    assert finish(unit, number) == {"cancelled": 1}
+    unit.centre.retry(1)
+    assert broadcasts.get(unit.run(5).book, number)["counts"] == {"queued": 1}
+    assert finish(unit.restart(broadcast={}), number) == {"delivered": 1}
+
+
 def test_it_waits_for_its_time(start):
     unit = start(broadcast={})
     number = begin(unit, mobiles(1), at=unit.clock.wall() + 100, validity=60)

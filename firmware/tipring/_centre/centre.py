@@ -28,6 +28,7 @@ _STORE_RETRY_MS = 5000
 _TIMERS_A_POLL = 16
 _KEEP_TIME_S = 3600  # the most running time that a power cut takes from a text that waits
 _KEEP_TIME_AT_STOP_S = 10
+_UNSENT = (m.FAILED, m.EXPIRED, m.CANCELLED)
 
 
 class Centre(Inbox):
@@ -275,7 +276,10 @@ class Centre(Inbox):
         return message
 
     def retry(self, message_id: int) -> Message:
-        """End a message's wait. For a text that has failed, queue a new one like it, and return that."""
+        """End a message's wait. For a text that has failed, queue a new one like it, and return that.
+
+        While an earlier such copy has not failed, that one is returned, so a repeated request sends nothing.
+        """
         ledger, message = self.ledger, self._stored(message_id)
         if message.state == m.QUEUED and message.id not in ledger.in_flight:
             in_line = message.queue.startswith(queues.PHONE)  # where the first is in the others' way
@@ -285,13 +289,19 @@ class Centre(Inbox):
             ledger.note(first, "is tried again on request")
             ledger.save([first])
             return message
-        if message.kind != m.TEXT or message.state not in (m.FAILED, m.EXPIRED, m.CANCELLED):
+        if message.kind != m.TEXT or message.state not in _UNSENT:
             raise Refusal(f"message {message.id} is not waiting and has not failed", causes.UNSPECIFIED)
         if any("body" in piece for piece in message.pieces):
             raise Refusal(f"message {message.id} was never whole; ask its sender for it", causes.UNSPECIFIED)
+        while copies := ledger.store.find(f"once:retry {message.id}", 1):
+            message = copies[0]
+            if message.state not in _UNSENT:
+                return message
         envelope = Envelope(origin="command", sender=message.sender, recipient=message.recipient)
         envelope.mailbox, envelope.via, envelope.pid = message.mailbox, message.via, message.pid
         envelope.wants_receipt, envelope.once = True, f"retry {message.id}"
+        if message.origin in ledger.services:
+            ledger.services[message.origin].sends_again(message, envelope)
         return self._intake.accept(envelope, wording.content(message, message.text))
 
     def _stored(self, message_id: int) -> Message:

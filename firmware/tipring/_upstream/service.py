@@ -6,6 +6,7 @@ from .upstream import Inbox, Upstream
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from .._centre.intake import Envelope
     from .._centre.message import Message
 
 # What a service can be told about a text
@@ -39,6 +40,9 @@ class Service(Upstream):
     def follows(self, event: str, message: "Message") -> bool:
         """Whether it wants a notice of this event. The notice is committed together with the event."""
         return False
+
+    def sends_again(self, message: "Message", envelope: "Envelope") -> None:
+        """A text that it sent is to be copied on request. It may change the envelope, or raise Refusal."""
 
     def is_up(self) -> bool:
         return True

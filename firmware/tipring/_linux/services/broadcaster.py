@@ -9,7 +9,7 @@ from typing import Any
 
 from ..._centre import message as m
 from ..._centre.centre import Centre
-from ..._centre.intake import Refusal
+from ..._centre.intake import Envelope, Refusal
 from ..._centre.message import Message
 from ..._centre.store import StoreError
 from ..._sms import causes, segments
@@ -18,13 +18,14 @@ from ..._upstream.upstream import Answer
 from . import contacts
 from .base import Base, Step, accepted, identity, party_of, refused, retry
 from .book import Book, Locked, Unavailable
-from .broadcasts import OPTED_OUT, PENDING
+from .broadcasts import OPEN, OPTED_OUT, PENDING
 
 _WINDOW = 256  # texts of broadcasts in the centre's queue
 _BEHIND_ALL = -1  # their priority
 _COMMITS_A_POLL, _LOOKS_A_POLL, _BROADCASTS_A_POLL = 8, 32, 4
 _IDLE_MS, _BUSY_MS, _TROUBLE_MS = 1000, 200, 10_000
 _TAG, _TO = "recipient:", "broadcast:"  # keys of a text: with its row's id, and with its number
+_DESPITE = "despite cancel"  # the key of a text that was asked for again after its broadcast was cancelled
 _RECENT = 8  # texts that are looked through for one number
 _IN_DOUBT = "the gateway stopped as it went out, so it may have arrived; it is not sent twice"
 _RECIPIENTS = """
@@ -126,8 +127,20 @@ class Broadcaster(Base):
     def follows(self, event: str, message: Message) -> bool:
         """A notice for each recipient would double the commits, and `_resume` makes up for a lost hint."""
         if event == FINISHED and message.origin == self.name:
-            self._watched |= {int(key[len(_TAG) :]): None for key in message.keys if key.startswith(_TAG)}
+            self._watched |= dict.fromkeys(_rows_of(message))
         return False
+
+    def sends_again(self, message: Message, envelope: Envelope) -> None:
+        """The copy takes the text's place, so that STOP holds for it and the report follows it."""
+        tags = [key for key in message.keys if key.startswith((_TAG, _TO, f"once:{self.name}:"))]
+        for recipient_id in _rows_of(message):
+            try:
+                if self._book.rows(_RECIPIENTS + "WHERE recipient.id = ? AND cancelled", recipient_id):
+                    tags.append(_DESPITE)
+            except Unavailable as error:
+                raise Refusal(str(error), causes.SC_BUSY)
+            self._watched[recipient_id] = None
+        envelope.origin, envelope.priority, envelope.tags = self.name, _BEHIND_ALL, tags
 
     def poll(self, now: int) -> None:
         super().poll(now)
@@ -211,7 +224,7 @@ class Broadcaster(Base):
             if (
                 message
                 and message.state == m.QUEUED
-                and (row["cancelled"] or row["opted_out"])
+                and (row["opted_out"] or (row["cancelled"] and _DESPITE not in message.keys))
                 and self._commits
             ):
                 self._commits -= 1
@@ -272,7 +285,7 @@ class Broadcaster(Base):
             self._watched[row["id"]] = None
         stopped = message.state == m.CANCELLED and self._is_out(row)
         state, outcome = (OPTED_OUT, "") if stopped else (message.state, message.outcome)
-        if row["state"] in (PENDING, m.QUEUED, m.SENT) and state != row["state"]:
+        if message.id != row["message"] or (row["state"] in OPEN and state != row["state"]):
             database.execute(
                 "UPDATE recipient SET state = ?, outcome = ?, message = ?, finished = ? WHERE id = ?",
                 (state, outcome, message.id, message.finished or None, row["id"]),
@@ -283,6 +296,10 @@ class Broadcaster(Base):
             "UPDATE recipient SET state = ?, outcome = ?, finished = ? WHERE id = ?",
             (state, outcome, self._ledger.clock.wall(), row["id"]),
         )
+
+
+def _rows_of(message: Message) -> list[int]:
+    return [int(key[len(_TAG) :]) for key in message.keys if key.startswith(_TAG)]
 
 
 def _once(recipient: dict[str, Any]) -> str:
