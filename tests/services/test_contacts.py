@@ -65,6 +65,7 @@ def test_files_as_programs_save_them(book, octets):
     "text",
     [
         "First Name,Last Name,Labels,Phone 1 - Label,Phone 1 - Value\nAnn,Lee,G ::: * myContacts,Mobile,{}",
+        "Name,Labels,Phone\nAnn Lee,G ::: *\xa0myContacts,{}",
         "First Name,Last Name,Home Phone,Mobile Phone,Categories\nAnn,Lee,01632 960555,{},G",
         "Name;Vorname;Handy;Gruppe\nLee;Ann;{};G",
         "Name,Surname,Tel,Group\nAnn,Lee,{},G",

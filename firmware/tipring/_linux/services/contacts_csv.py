@@ -223,7 +223,7 @@ def _contact(cells: list[str], layout: _Layout, book: Book) -> tuple[dict[str, A
     contact = {
         "number": number,
         "name": contacts.one_line(name, contacts.MAX_NAME, "the name"),
-        "groups": contacts.group_names(g for g in groups if not g.startswith("* ")),  # Google's own labels
+        "groups": contacts.group_names(g for g in groups if not re.match(r"\*\s", g)),  # Google's own labels
         "opted_out": out in _YES,
     }
     return contact, remark
