@@ -233,11 +233,25 @@ def test_contacts_are_imported_paged_and_changed(unit):
     first = api.ok("GET", "contacts", params={"group": "Street", "limit": 1})
     second = api.ok("GET", "contacts", params={"group": "Street", "limit": 1, "cursor": first["next"]})
     assert [page["items"][0]["name"] for page in (first, second)] == ["Al", "Zoë"] and second["next"] is None
-    path, body = f"contacts/{first['next']}", {"number": "07700900332", "name": "Alf"}
+    path, body = f"contacts/{first['items'][0]['id']}", {"number": "07700900332", "name": "Alf"}
     assert api.ok("PUT", path, json=body | {"opted_out": True})["opted_out"]
     assert api.ok("PUT", path, json=body)["opted_out"]
     api.ok("DELETE", path)
     assert api.get(path).status_code == 404
+
+
+def test_paging_goes_on_when_the_last_contact_of_a_page_is_deleted(unit):
+    api, names = unit.api, ["Ωmega", "Bo", "", "Bo", "Al"]
+    for at, name in enumerate(names):
+        api.ok("POST", "contacts", json={"number": f"0770090038{at}", "name": name, "groups": ["Lane"]})
+    seen, query = [], {"group": "Lane", "limit": 1}
+    while query.get("cursor", "") is not None:
+        page = api.ok("GET", "contacts", params=query)
+        for contact in page["items"]:
+            seen.append(contact["name"])
+            api.ok("DELETE", f"contacts/{contact['id']}")
+        query["cursor"] = page["next"]
+    assert seen == sorted(names)
 
 
 def test_a_broadcast_starts_once_and_can_be_cancelled(unit):

@@ -231,7 +231,7 @@ def test_search_and_paging(book):
     assert people(book, "07700 9004") == people(book, "o'n") == PEOPLE[2:3]
     assert people(book, "%") == people(book, "' OR 1 --") == []
     assert people(book, "", "staff") == PEOPLE[::2]
-    assert people(book, "", "", contacts.search(book, limit=2)[-1]["id"]) == PEOPLE[2:]
+    assert people(book, "", "", contacts.place(contacts.search(book, limit=2)[-1])) == PEOPLE[2:]
 
 
 def test_changing_a_contact(book):

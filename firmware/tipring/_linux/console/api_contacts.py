@@ -4,7 +4,7 @@ from typing import Any
 
 from ..services import contacts, contacts_csv, csv_file
 from . import schema as s
-from .operation import API, CSV, File, Given, Operations, Unit, cursor, page
+from .operation import API, CSV, File, Given, Operations, Unit, page
 
 operations = Operations(API)
 
@@ -14,6 +14,7 @@ _FILTER = {
     "search": s.about(s.text(200), "Words of the name, or digits of the number.") | {"default": ""},
     "group": s.text(contacts.MAX_GROUP_NAME) | {"default": ""},
 }
+_CURSOR = s.PAGING["cursor"] | s.matching("[0-9]{1,16}-([0-9a-f]{2})*", "the `next` of the page before")
 _CONTACT = s.record(
     {"id": s.COUNT, "number": s.STRING, "name": s.STRING, "groups": s.array(s.STRING), "opted_out": s.BOOLEAN}
 )
@@ -46,13 +47,25 @@ def _save(unit: Unit, given: Given) -> dict[str, Any]:
         return contacts.get(book, saved["id"])
 
 
-@operations.add("GET", "/contacts", params=s.PAGING | _FILTER, gives=s.page_of(_CONTACT))
+def _cursor(contact: dict[str, Any]) -> str:
+    name, contact_id = contacts.place(contact)
+    return f"{contact_id}-{name.encode().hex()}"
+
+
+def _place(cursor: str) -> tuple[str, int]:
+    contact_id, name = cursor.split("-")
+    return bytes.fromhex(name).decode(errors="replace"), int(contact_id)
+
+
+@operations.add(
+    "GET", "/contacts", params=s.PAGING | {"cursor": _CURSOR} | _FILTER, gives=s.page_of(_CONTACT)
+)
 def list_contacts(unit: Unit, given: Given) -> dict[str, Any]:
     """List contacts by name"""
+    after = _place(given["cursor"]) if "cursor" in given else None
     with unit.book() as book:
-        return page(
-            contacts.search(book, given["search"], given["group"], cursor(given), given["limit"] + 1), given
-        )
+        found = contacts.search(book, given["search"], given["group"], after, given["limit"] + 1)
+    return page(found, given, _cursor)
 
 
 @operations.add("POST", "/contacts", body=_FORM, gives=_CONTACT, status=201)

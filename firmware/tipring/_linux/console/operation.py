@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterator
 from contextlib import closing, contextmanager
 from dataclasses import dataclass, field
 from datetime import datetime
+from operator import itemgetter
 from pathlib import Path
 from typing import Any
 
@@ -113,10 +114,12 @@ def cursor(given: Given) -> int | None:
     return int(given["cursor"]) if "cursor" in given else None
 
 
-def page(found: list[dict[str, Any]], given: Given) -> dict[str, Any]:
+def page(
+    found: list[dict[str, Any]], given: Given, mark: Callable[[dict[str, Any]], object] = itemgetter("id")
+) -> dict[str, Any]:
     """`found` was asked for with one more than the limit, to learn whether a page follows."""
     items = found[: given["limit"]]
-    return {"items": items, "next": str(items[-1]["id"]) if len(found) > len(items) else None}
+    return {"items": items, "next": str(mark(items[-1])) if len(found) > len(items) else None}
 
 
 def moment(body: dict[str, Any]) -> int:

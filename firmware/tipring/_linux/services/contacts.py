@@ -51,10 +51,15 @@ def _contact(row: dict[str, Any]) -> dict[str, Any]:
     return row | {"groups": sorted(json.loads(row["groups"]), key=fold), "opted_out": bool(row["opted_out"])}
 
 
+def place(contact: dict[str, Any]) -> tuple[str, int]:
+    """Where it stands in the order. Unlike its id, that still tells once it is removed or renamed."""
+    return fold(contact["name"]), contact["id"]
+
+
 def search(
-    book: Book, words: str = "", group: str = "", after: int | None = None, limit: int = 100
+    book: Book, words: str = "", group: str = "", after: tuple[str, int] | None = None, limit: int = 100
 ) -> list[dict[str, Any]]:
-    """By name. Each word must be in the name or the number. `after` is the last id of the page before."""
+    """By name. Each word must be in the name or the number. `after` is the last `place` of a page."""
     clauses, parameters = ["1"], list[object]()
     digits = re.sub(r"[\s().\-]", "", words)
     for word in [digits] if re.fullmatch(r"\+?[0-9]+", digits) else fold(words).split()[:10]:
@@ -64,8 +69,8 @@ def search(
         clauses.append("EXISTS (SELECT 1 FROM member WHERE member.folded = ? AND contact = id)")
         parameters.append(group_key(group))
     if after is not None:
-        clauses.append("(folded, id) > (SELECT folded, id FROM contact WHERE id = ?)")
-        parameters.append(after)
+        clauses.append("(folded, id) > (?, ?)")
+        parameters += after
     sql = f"{_SELECT} WHERE {' AND '.join(clauses)} ORDER BY folded, id LIMIT ?"
     return [_contact(row) for row in book.rows(sql, *parameters, limit)]
 
@@ -74,7 +79,7 @@ def every(book: Book, words: str = "", group: str = "") -> Iterator[dict[str, An
     after = None
     while page := search(book, words, group, after, _PAGE):
         yield from page
-        after = page[-1]["id"]
+        after = place(page[-1])
 
 
 def get(book: Book, contact_id: int) -> dict[str, Any]:
