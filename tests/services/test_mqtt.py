@@ -176,6 +176,18 @@ def test_discovery_names_topics_that_work(start, broker):
     assert results(unit, broker, 2) and unit.settle().got() == unit.sent() == ["Hi"]
 
 
+def test_a_subscriber_that_is_added_is_announced_at_once(start, broker):
+    unit = online(start(mqtt=broker.start().table), broker)
+    (phone,) = unit.centre.ledger.settings.subscribers
+    unit.centre.set_subscribers([phone, type(phone)(**vars(phone) | {"number": "201"})])
+    unit.run(0.01, 1)
+    broker.publish(f"tipring/send/{PHONE}", "After")
+    results(unit, broker, 1)
+    (entity,) = broker.on("homeassistant/notify/tipring/send_201/config")
+    assert entity["command_topic"] == "tipring/send/201"
+    assert len(broker.on("homeassistant/event/tipring/text/config")) == 1
+
+
 def test_tls_and_password(start, broker, tmp_path):
     authority, port = peers.module("trustme").CA(), free_port()
     authority.cert_pem.write_to_path(tmp_path / "ca.pem")

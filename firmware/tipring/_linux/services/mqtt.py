@@ -50,6 +50,8 @@ class Mqtt(Base):
         self._unacknowledged: set[int] = set()
         self._connections = self._greeted = 0
         self._states: dict[str, str] = {}
+        self._entities: dict[str, dict[str, Any]] = {}  # as announced on this connection
+        self._announced_for: object = None  # the list of subscribers, which each change replaces
         # The broker keeps our session, and with it the commands that come while we are away.
         client = self._client = Client(CallbackAPIVersion.VERSION2, self._base, False, manual_ack=True)
         client.on_connect, client.on_message = self._on_connect, self._on_message
@@ -146,8 +148,9 @@ class Mqtt(Base):
             return
         if self._greeted != self._connections:
             self._greeted, self._states = self._connections, {}
-            for topic, entity in discovery(self._ledger.settings).items() if self._table["discovery"] else ():
-                self._client.publish(topic, json.dumps(entity), 1, retain=True)
+            self._entities, self._announced_for = {}, None
+        if self._table["discovery"] and self._announced_for is not self._ledger.settings.subscribers:
+            self._announce()
         for topic, state in self._present_states().items():
             if self._states.get(topic) != state:
                 self._states[topic] = state
@@ -167,6 +170,13 @@ class Mqtt(Base):
                 self._client.publish(f"{self._base}/status", "offline", 1, True).wait_for_publish(_GOODBYE_S)
         self._client.disconnect()
         threading.Thread(target=self._client.loop_stop, daemon=True).start()  # it may be stuck in a connect
+
+    def _announce(self) -> None:
+        settings, before = self._ledger.settings, self._entities
+        self._entities, self._announced_for = discovery(settings), settings.subscribers
+        for topic, entity in self._entities.items():
+            if entity != before.get(topic):
+                self._client.publish(topic, json.dumps(entity), 1, retain=True)
 
     def _present_states(self) -> dict[str, str]:
         centre, states = self._centre, {"status": "online"}
