@@ -1,14 +1,18 @@
 import json
+import os
 import shutil
 import sqlite3
+import tempfile
 import tomllib
 from contextlib import closing
+from pathlib import Path
 
 import pytest
 
 from tests import peers
 from tests.centre.bench import submit
 from tests.services.unit import EXAMPLES, HOSTILE, MOBILE, PHONE, SECRET
+from tipring._linux.services.query_sources import QueryError, ask_database
 from tipring._sms import segments
 
 OTHER = "+447700900456"
@@ -102,6 +106,30 @@ def test_only_the_keywords_own_punctuation_is_dropped(serve, text, bound):
 def test_a_long_text_is_one_question(serve):
     unit = serve("SELECT length(:text)", number="", keyword="ASK")
     assert unit.from_mobile(PHONE, "ASK " + "x" * 300) == ["300"]
+
+
+@pytest.mark.parametrize(
+    ("mode", "sql", "write", "cure"),
+    [
+        ("WAL", "SELECT * FROM item", False, "journal_mode = DELETE"),
+        ("DELETE", "DELETE FROM item", True, "move it to data_dir"),
+        ("DELETE", "DELETE FROM item", False, "add write = true"),
+    ],
+)
+def test_a_folder_that_cannot_be_written_is_named_as_the_cause(mode, sql, write, cure):
+    with tempfile.TemporaryDirectory() as folder:  # another user cannot reach tmp_path
+        path, user = Path(folder) / "mine.db", os.geteuid()
+        with closing(sqlite3.connect(path)) as database:
+            database.executescript(f"PRAGMA journal_mode = {mode}; CREATE TABLE item (words)")
+        path.chmod(0o666)
+        path.parent.chmod(0o555)
+        query = {"database_file": str(path), "sql": [sql], "write": write, "reply": "", "timeout_s": 5}
+        os.seteuid(user or 65534)  # root may write anywhere
+        try:
+            with pytest.raises(QueryError, match=cure):
+                ask_database(query, "1", {"text": ""}, path.parent)
+        finally:
+            os.seteuid(user)
 
 
 def test_hostile_words_stay_text(serve, tmp_path):

@@ -44,6 +44,19 @@ def test_a_querys_database_goes_into_the_data_folder_and_comes_back(model, key, 
         assert saved.namelist() == ["settings/gateway.toml", "data/messages.db", "data/shop.db"]
 
 
+def test_a_querys_database_travels_with_its_log_and_needs_none_on_the_unit(tmp_path):
+    make_database(tmp_path / "shop.db", "old")
+    (tmp_path / "gateway.toml").write_text(BASE + QUERY.format("shop.db"))
+    with closing(sqlite3.connect(tmp_path / "shop.db")) as database:
+        database.executescript("PRAGMA journal_mode = WAL; UPDATE stock SET item = 'new'")
+        packed, _ = backup.prepare(tmp_path / "gateway.toml", tmp_path)
+        assert database.execute("PRAGMA journal_mode").fetchone() == ("wal",)
+    backup.unpack(packed, tmp_path / "card")
+    assert item_in(tmp_path / "card/settings/shop.db") == "new"
+    with closing(sqlite3.connect(tmp_path / "card/settings/shop.db")) as database:
+        assert database.execute("PRAGMA journal_mode").fetchone() == ("delete",)
+
+
 @pytest.mark.parametrize(
     ("name", "more", "words"),
     [

@@ -73,11 +73,21 @@ def check_settings(path: Path) -> Settings:
     return settings
 
 
-def add_settings(backup: zipfile.ZipFile, path: Path) -> None:
+def add_settings(backup: zipfile.ZipFile, path: Path, room: Path | None = None) -> None:
+    """Give `room` for copies where a program may be writing to a query's database. On a unit none can."""
     backup.write(path, SETTINGS)
     for name in _named_files(path)[0]:
-        if files.stays_inside(name) and (path.parent / name).is_file():
-            backup.write(path.parent / name, f"settings/{PurePosixPath(name)}")
+        source, member = path.parent / name, f"settings/{PurePosixPath(name)}"
+        if not (files.stays_inside(name) and source.is_file()):
+            continue
+        if room and databases.is_database(source):
+            with tempfile.TemporaryDirectory(dir=room) as scratch:
+                databases.copy(source, twin := Path(scratch) / source.name)
+                with databases.opened(twin) as database:  # in WAL mode, reading needs a writable folder
+                    database.execute("PRAGMA journal_mode = DELETE")
+                backup.write(twin, member)
+        else:
+            backup.write(source, member)
 
 
 def add_databases(backup: zipfile.ZipFile, paths: list[Path], room: Path) -> None:
@@ -112,7 +122,7 @@ def prepare(source: Path, scratch: Path, with_messages: bool = False) -> tuple[P
         return source, unpack(source, scratch / "unpacked")
     settings = check_settings(source)
     with files.replacing(scratch / "backup.zip") as file, writer(file) as backup:
-        add_settings(backup, source)
+        add_settings(backup, source, scratch)
         named = [PurePosixPath(name).name for name in _named_files(source)[1]]
         found = databases.find(config.data_dir(source, settings)) if with_messages or named else []
         add_databases(backup, [path for path in found if with_messages or path.name in named], scratch)

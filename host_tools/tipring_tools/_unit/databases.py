@@ -14,15 +14,15 @@ _BUSY_S = 30
 COMPANIONS = ("-wal", "-shm", "-journal")
 
 
+def is_database(path: Path) -> bool:
+    with path.open("rb") as file:
+        return file.read(len(_MAGIC)) == _MAGIC
+
+
 def find(folder: Path) -> list[Path]:
     """All but those that were set aside as corrupt."""
-    found = []
-    for path in sorted(folder.iterdir()) if folder.is_dir() else ():
-        if path.is_file() and ".corrupt-" not in path.name:
-            with path.open("rb") as file:
-                if file.read(len(_MAGIC)) == _MAGIC:
-                    found.append(path)
-    return found
+    paths = sorted(folder.iterdir()) if folder.is_dir() else []
+    return [path for path in paths if path.is_file() and ".corrupt-" not in path.name and is_database(path)]
 
 
 @contextmanager

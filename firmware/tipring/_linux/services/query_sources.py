@@ -97,6 +97,11 @@ def ask_database(query: dict[str, Any], request_id: str, parameters: dict[str, A
         code = getattr(error, "sqlite_errorcode", 0) & 0xFF
         if code == sqlite3.SQLITE_INTERRUPT:
             raise QueryError(f"it took longer than {query['timeout_s']} s; add an index, or raise timeout_s")
+        if _needs_folder(query, error):
+            raise QueryError(
+                "its database is in a folder that cannot be written; move it to data_dir"
+                + ("" if query["write"] else ", or end its WAL mode with PRAGMA journal_mode = DELETE")
+            )
         if code == sqlite3.SQLITE_READONLY and not query["write"]:
             raise QueryError("it would change the database; if that is meant, add write = true")
         words = str(error)
@@ -106,6 +111,18 @@ def ask_database(query: dict[str, Any], request_id: str, parameters: dict[str, A
         if cause and name in re.findall(r"\w+", parameters["text"]):  # to a search, "e-mail" names a column
             words = f"{cause}: ..."
         raise QueryError(words)
+
+
+def _needs_folder(query: dict[str, Any], error: Exception) -> bool:
+    """Whether SQLite could not make a journal beside the file. In WAL mode even a reader must."""
+    code, path = getattr(error, "sqlite_errorcode", 0), Path(query["database_file"])
+    # On a file system that is mounted read-only, SQLite says only that it cannot open something.
+    return code == sqlite3.SQLITE_READONLY_DIRECTORY or (
+        code == sqlite3.SQLITE_CANTOPEN
+        and os.path.isfile(path)
+        and os.access(path, os.R_OK)
+        and not os.access(path.parent, os.W_OK)
+    )
 
 
 def _authorise(action: int, name: str | None, value: str | None, *_: object) -> int:
