@@ -41,6 +41,13 @@ def test_a_text_goes_to_the_smsc_and_its_journey_is_told(unit):
     assert [step["event"].split()[0].rstrip(":") for step in journey] == ["accepted", "sent", "delivered"]
 
 
+def test_a_senders_name_is_checked_as_by_the_command(unit):
+    for path, body in (("messages", {"to": MOBILE}), ("broadcasts", {"group": "Any"})):
+        refusal = unit.api.post(path, json=body | {"text": "Hi", "from": "Café Zoë"})
+        assert "without accents" in refusal.json()["error"]
+    assert send(unit, "+447700900304", at=LATER, **{"from": "1st Aid"})["from"] == "1st Aid"
+
+
 def test_an_idempotency_key_sends_once_and_is_not_used_for_another_text(unit):
     def post(text):
         body = {"to": "+447700900302", "text": text}

@@ -37,6 +37,12 @@ def test_keeping_contacts(path):
     assert "Row 2 is skipped" in run("contacts", "import", path, "-", input="number\n4.477E+11", status=1)
 
 
+@pytest.mark.parametrize("to", [[MOBILE], ["--group", "Staff"]])
+def test_a_sender_that_would_arrive_garbled_is_refused(path, to):
+    assert "without accents" in run("send", path, *to, "Hi", "--from", "Café Zoë", status=2)
+    run("send", path, *to, "Hi", "--from", "1st Aid")
+
+
 def test_the_printable_report_holds_text_only(path):
     run("contacts", "add", path, MOBILE, HOSTILE)
     assert "once the gateway runs" in run("send", path, "--group", "Staff", HOSTILE)

@@ -125,7 +125,7 @@ def _text(argument: str) -> str:
 @click.argument("words", metavar="[TO] TEXT", nargs=-1)
 @click.option("--group", metavar="GROUP", help="Send to a group of contacts, in place of TO.")
 @click.option("--no-wait", is_flag=True, help="With --group: do not stay to show the progress.")
-@click.option("--from", "sender", metavar="SENDER", help="A number, or a name of up to 11 characters.")
+@click.option("--from", "sender", metavar="SENDER", help="A number, or a name of up to 11 ASCII characters.")
 @click.option("--at", metavar="TIME", help='Send it then, such as "2027-01-31 08:30" (local time).')
 @click.option("--validity", metavar="MINUTES", type=click.IntRange(1), help="Give up after this long.")
 @click.option("--priority", is_flag=True, help="Go before the texts that are waiting.")

@@ -4,6 +4,7 @@ from typing import Any
 
 from .. import checks
 from ..checks import Wrong
+from ..services.tables import SENDER_NAME, SENDER_WANTED
 
 Schema = dict[str, Any]
 
@@ -60,7 +61,7 @@ def page_of(item: Schema) -> Schema:
 ID = integer(1, 2**53 - 1)
 NUMBER = matching(r"\+?[0-9]{1,20}", 'a telephone number without spaces, such as "+447700900123"')
 TEXT = text(10_000, 1)
-SENDER = matching(r"(\+?[0-9]{1,20}|[A-Za-z][ -~]{0,10})", "a number, or a name of up to 11 characters")
+SENDER = matching(rf"(\+?[0-9]{{1,20}}|{SENDER_NAME})", SENDER_WANTED)
 VALIDITY = about(integer(1, 635_040), "Give up after this long. The unit's max_validity_hours caps it.")
 AT = about(
     matching(

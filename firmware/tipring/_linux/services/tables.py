@@ -32,6 +32,11 @@ from ..toml_file import Table
 
 _ATOM = r"[A-Za-z0-9!#$%&'*+/=^_`{|}~\-]+"  # without "?", so that none can be an encoded word
 MAILBOX = rf"{_ATOM}(?:\.{_ATOM})*@[A-Za-z0-9\-]+(?:\.[A-Za-z0-9\-]+)*"
+SENDER_NAME = r"(?=.*[A-Za-z])[ -~]{1,11}"  # SMPP carries only ASCII in an address
+SENDER_WANTED = (
+    "a number, or a name of up to 11 characters: "
+    "letters A to Z without accents (at least one), digits, spaces and ASCII punctuation"
+)
 PARAMETERS = ("sender", "text", "state", *(f"word{n}" for n in range(1, 10)))
 _PORTS = {"starttls": 587, "implicit": 465, "none": 25}
 _SECRET_OCTETS = range(24, 65)
@@ -83,9 +88,7 @@ def _addresses(value: Any) -> dict[str, str]:
 def _sender(value: Any) -> str:
     with suppress(Wrong):
         return str(NUMBER(value))
-    if not (isinstance(value, str) and 0 < len(value) <= 11 and value.isprintable()):
-        raise Wrong("must be a number, or a name of up to 11 characters")
-    return value
+    return str(text(SENDER_NAME, SENDER_WANTED)(value))
 
 
 SENDER: Check = _sender
