@@ -296,8 +296,10 @@ RULE, HTML, IMAGE = "_" * 30, "Content-Type: text/html\n\n", "Content-Type: imag
         (multipart("mixed", "\nLook", "Content-Type: message/rfc822\n\n\nNo"), "Look"),
         ("\nK\xfcche 21\xb0C \x80", "Küche 21°C €"),
         ("\nK\xc3\xbcche \xc3", "Küche \ufffd"),
+        (HTML + "<table><tr><th>Zone<th>State</table><div>12</div>34", "Zone State\n12\n34"),
+        ("\nFreezer\n>10 C\n> Is it shut?", "Freezer\n>10 C"),
     ],
-    ids=range(12),
+    ids=range(14),
 )
 def test_no_part_of_the_body_is_lost(source, text):
     assert text_of(message_from_bytes(source.encode("latin-1"), policy=policy.default)) == text

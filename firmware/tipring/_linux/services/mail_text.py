@@ -16,6 +16,7 @@ _END = re.compile(
     r"|_{20,}\n{1,2}(From|Von|Van|De|Da)\s?:.*)$",  # Outlook's; alarms draw such rules too
     re.MULTILINE,
 )
+_QUOTED = re.compile(r">(?!\d)")  # ">10 C" is a reading
 _RULE = re.compile(r"_{20,}")
 _UNSEEN = ("title", "style", "script", "xml", "blockquote")  # not "head", whose end tag is optional
 _BREAKS = ("br", "p", "div", "tr", "li", "h1", "h2", "h3")
@@ -29,10 +30,11 @@ class _Html(HTMLParser):
 
     def handle_starttag(self, tag: str, attrs: object) -> None:
         self._hidden += tag in _UNSEEN
-        self.words.append("\n" if tag in _BREAKS else " " if tag == "td" else "")
+        self.words.append("\n" if tag in _BREAKS else " " if tag in ("td", "th") else "")
 
     def handle_endtag(self, tag: str) -> None:
         self._hidden = max(0, self._hidden - (tag in _UNSEEN))
+        self.words.append("\n" if tag in _BREAKS else "")
 
     def handle_data(self, data: str) -> None:
         if not self._hidden:
@@ -82,7 +84,7 @@ def text_of(mail: EmailMessage) -> str:
     subject = " ".join(str(mail.get("Subject", "")).split())
     body = re.sub(r"\r\n?", "\n", "\n".join(islice(_texts(mail), _PARTS)))
     body = _END.split(re.sub(rf"\A\s*{_RULE.pattern}", "", body), 1)[0]
-    lines = [line.strip() for line in body.split("\n") if not line.startswith(">")]
+    lines = [line.strip() for line in body.split("\n") if not _QUOTED.match(line)]
     lines = [line for line in lines if line and not _RULE.fullmatch(line)]
     if subject and not (lines and (subject == lines[0] or re.match(r"(?i)(re|aw):", subject))):
         lines.insert(0, subject)
