@@ -36,7 +36,8 @@ class MachinePin(Pin):
             self._pin = machine.Pin(gpio, machine.Pin.IN, pulls[pull])
 
     def get(self) -> bool:
-        return bool(self._pin.value()) != self._active_low
+        # MicroPython leaves the reading of an output undefined.
+        return not self._output and bool(self._pin.value()) != self._active_low
 
     def set(self, active: bool) -> None:
         self._pin.value(int(active != self._active_low))

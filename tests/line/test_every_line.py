@@ -152,6 +152,7 @@ def test_a_brown_out_of_the_chip_is_noticed_and_mended(tmp_path):
         ("inline", "ring", "the ring pin is stuck"),
         ("phone", "off_hook", "the off_hook pin is active with no phone"),
         ("inline", "off_hook", "the off_hook pin is active with no phone"),
+        *(("inline", pin, f"the {pin} pin is stuck") for pin in ("hook", "relay", "ring_mode", "monitor")),
     ],
 )
 def test_a_stuck_pin_is_named_and_the_line_recovers(tmp_path, kind, pin, words):

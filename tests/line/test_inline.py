@@ -1,6 +1,8 @@
 import pytest
 
 from tests.rig import NEIGHBOUR, installation, logged, settle
+from tipring._linux import platform, reader
+from tipring._linux.process_port import AbsentPort
 from tipring_tools._sim.world import MOBILE, PHONE
 
 
@@ -102,3 +104,106 @@ def test_a_missing_slic_gives_the_phone_back(world):
     world.run(1)
     settle(world)
     assert logged(world, "did not appear on the SLIC") and world.board.is_safe()
+
+
+def ring_in(world):
+    """The neighbour's call reaches the line now, whatever the unit is doing."""
+    world.neighbour.lift()
+    world.neighbour.do(world.neighbour.wait(15_000))
+    handset = world.exchange._lines[NEIGHBOUR].handset
+    handset.edge(world.clock.now, True)
+    handset.digits = PHONE
+
+
+@pytest.mark.parametrize(
+    ("protocol", "text", "delays"),
+    [
+        ("1", "", range(2200, 3200, 100)),
+        ("1", "x" * 600, range(500, 6000, 900)),
+        ("2", "x" * 160, range(500, 4000, 900)),
+    ],
+    ids=["delivery", "long submit", "Protocol 2"],
+)
+def test_the_phone_answers_no_incoming_call_in_glare(tmp_path, protocol, text, delays):
+    for delay in delays:
+        (folder := tmp_path / str(delay)).mkdir()
+        line = {"protocol": protocol, "caller_id_alert": "first_ring"}
+        world = installation(folder, "inline", line=line, retry={"busy": [5], "failure": [5]})
+        world.neighbour = world.add_phone(NEIGHBOUR)
+        if text:
+            world.phone.send(MOBILE, text)
+        else:
+            world.smsc.send(MOBILE, PHONE, "Hello")
+        assert world.run(10, lambda w=world: w.board.on_slic)
+        world.run(delay / 1000)
+        ring_in(world)
+        assert world.run(9, lambda w=world: not w.board.on_slic), delay
+        world.phone._call_at += 20_000  # a phone that redials between two rings answers with any centre
+        assert not world.run(3, lambda w=world: w.board.line.closed), delay
+        assert world.run(3, lambda w=world: w.phone.pair.ringing), delay
+        assert world.run(90, lambda w=world: not (w.phone.outbox or w.store.queues())), delay
+        assert "".join(part.text for part in world.smsc.submitted) == text
+        assert len(world.phone.inbox) == (not text)
+        world.close()
+
+
+@pytest.mark.parametrize("late_ms", [30, 300, 2500])
+def test_a_gateway_that_is_late_takes_no_phone_from_its_call(world, late_ms):
+    """The reader goes on while the gateway waits for the disk, and the handset is lifted meanwhile."""
+    operator, line = world.add_phone("999"), world.gateway.lines["line"]
+    wire, place = line._port, line.place
+
+    def read_alone(ms):
+        events = []
+        for _ in range(ms // 2):
+            world.clock.now += 2
+            world.premises.step(world.clock.now)
+            world.taken += [world.clock.now] * world.board.on_slic
+            events += wire.poll(world.clock.now)
+        return events
+
+    def place_late(*call):
+        world.phone.do(world.phone.voice_call("999", 6000))
+        events = read_alone(late_ms)
+        place(*call)
+        wire._events = events + read_alone(400)
+        line.place = place
+
+    line.place = place_late
+    world.smsc.send(MOBILE, PHONE, "Hello")
+    assert world.run(6, lambda: operator.pair.ringing) and not world.taken
+    assert world.run(40, lambda: world.phone.inbox) and logged(world, "gave way to the household")
+
+
+def test_ringing_for_a_call_back_gives_way_to_a_person_at_once(tmp_path):
+    world = installation(tmp_path, "inline", subscriber={"delivery": "call_back"})
+    world.phone.answers_calls = False
+    world.smsc.send(MOBILE, PHONE, "Hello")
+    assert world.run(5, lambda: world.phone.pair.ringing)
+    world.phone.do(world.phone.voice_call("999", 3000))
+    assert world.run(0.1, lambda: world.board.line.closed)
+
+
+def test_texts_pass_again_after_the_reader_has_died_in_one(tmp_path):
+    world = installation(tmp_path, "inline", retry={"failure": [5]})
+    line, settings = world.gateway.lines["line"], world.settings
+    world.smsc.send(MOBILE, PHONE, "Hello")
+    assert world.run(20, lambda: ("centre", "DATA") in world.frames)
+    line._port = AbsentPort("the chip's reader died")
+    world.run(0.2)
+    with world.premises.header.installed():
+        board = platform.find_board(settings.lines[0], settings)
+        line._port = reader.open_port(board, settings.lines[0], settings.country)
+    assert world.run(60, lambda: world.phone.inbox)
+
+
+def test_recovery_from_a_fault_waits_for_the_end_of_a_voice_call(tmp_path):
+    world = installation(tmp_path, "phone")
+    header, operator = world.premises.header, world.add_phone("999")
+    world.board.stick("hook", True)
+    world.run(2)
+    world.phone.do(world.phone.voice_call("999", 12_000))
+    assert world.run(6, lambda: operator.pair.ringing)
+    header.stuck.clear()
+    assert not world.run(10, lambda: world.board.on_slic)
+    assert world.run(10, lambda: world.board.on_slic) and not world.gateway.faults()

@@ -7,7 +7,7 @@ from .._settings import LineSettings
 from . import port
 from .ear import Ear, Heard
 from .frame_log import FrameLog
-from .line import Session
+from .line import GAVE_WAY, Session
 from .transfer import Transfer
 
 TYPE_CHECKING = False
@@ -48,7 +48,7 @@ class Call:
         self._quality: dict[str, Any] | None = None  # of the burst in hand
         self._began = now
         self._ready_at: int | None = None
-        self._hurried = self._sending = False
+        self._hurried = self._giving_way = self._had_last = self._sending = False
 
         pinned = session.phone.protocol if session.phone else ""
         self._expected = int(pinned or settings.protocol or 1)
@@ -61,6 +61,10 @@ class Call:
     def hurry(self) -> None:
         """Begin no further message."""
         self._hurried = True
+
+    def give_way(self) -> None:
+        """Hurry, and take one more message at most."""
+        self._hurried = self._giving_way = True
 
     def keep_protocol(self) -> None:
         """Be deaf to the other protocol, as a telephone is."""
@@ -138,7 +142,10 @@ class Call:
         elif kind == link.READY:
             self._settled = True
             self._ready_at = now + _NEXT_MESSAGE_MS
+        elif kind == link.RECEIVED and self._had_last:
+            self.link.release(GAVE_WAY)
         elif kind == link.RECEIVED:
+            self._had_last = self._giving_way
             self.link.answer(*transfer.receive(octets))
         elif kind in (link.ACKED, link.REFUSED):
             transfer.answered(kind == link.ACKED, octets)

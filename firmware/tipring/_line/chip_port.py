@@ -39,6 +39,7 @@ class ChipPort(port.Port):
         self._heard_at = 0
         self._held_at: int | None = None  # since when we have had the line or the phone
         self._take_by: int | None = None  # the phone is to be taken
+        self._answer_by = 0
         self._working = False
         self._fault = ""
         self._test_at = 0
@@ -123,7 +124,8 @@ class ChipPort(port.Port):
             self._jacks.set("reverse", False)
             self._emit(port.DONE)
         elif kind == port.RING and on and not self._keeps_phone:
-            if self._jacks.is_set("relay") and not self._jacks.phone_lifted():
+            in_a_text = self._jacks.phone_lifted() or self._deaf or self._now < self._answer_by
+            if self._jacks.is_set("relay") and not in_a_text:
                 self.rest()
 
     def _step(self) -> None:
@@ -156,9 +158,15 @@ class ChipPort(port.Port):
     def _pass_test(self) -> None:
         self._test, self._test_at = None, self._now + _RETEST_MS
         if not self._working:
+            # The heartbeat's return moves the relay on a `phone` line, and on any if its pin is stuck.
+            if (self._fault or self._keeps_phone) and self._jacks.household_has_line(self._now):
+                self._test_at = self._now + _RETRY_MS
+                return
             self._working, self._fault = True, ""
             self._jacks.set(port.FAULT_LIGHT, False)
             self._jacks.set("relay", self._keeps_phone)
+            for kind, on in self._jacks.handset():  # an earlier reader may have died with it lifted
+                self._emit(kind, on)
             self._emit(port.UP)
         self._set_receiver()
 
@@ -167,6 +175,12 @@ class ChipPort(port.Port):
         for step in steps:
             if step[0] == port.WAIT:
                 yield from send.wait(step[1])
+            elif step[0] == port.TAKE:
+                while not self._keeps_phone and not self._jacks.is_set("relay"):
+                    if self._jacks.household_has_line(self._now):
+                        yield
+                    else:
+                        self._hold("relay", True)
             elif step[0] == port.PLAY:
                 yield from send.play(step[1], step[2])
             elif step[0] == port.REVERSE:
@@ -186,6 +200,7 @@ class ChipPort(port.Port):
                     yield from send.fsk(bytes.fromhex(step[1]), step[2], step[3], step[4])
                 else:
                     yield from send.dial(step[1], step[2])
+                self._answer_by = self._now + port.ANSWER_MS
                 self._set_receiver()
 
     def _stop_job(self) -> None:

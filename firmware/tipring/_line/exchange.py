@@ -9,8 +9,9 @@ from . import line, port
 from .caller import MODES, CallerIdReader
 from .frame_log import NO_CALLER_ID, NOT_ANSWERED
 from .line import Session
-from .port_line import IDLE, RING_GAP_MS, PortLine
+from .port_line import IDLE, PortLine
 from .progress import Progress
+from .ring import RING_GAP_MS
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:

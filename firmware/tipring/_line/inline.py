@@ -2,7 +2,7 @@
 
 from . import line, port
 from .call import Call
-from .port_line import RING_GAP_MS
+from .ring import RING_GAP_MS
 from .slic_line import SlicLine
 
 TYPE_CHECKING = False
@@ -14,7 +14,7 @@ if TYPE_CHECKING:
 _DIALLING_MS = 30_000  # keys that come later than this after lifting are part of a voice call
 _TAKE_OVER_MS = 500
 _HANG_UP_WAIT_MS = 1500
-_CLEAR_MS = 5000  # a little over T12, after which any phone has hung up
+_CLEAR_MS = 8000  # the opening, one text, and our release in answer to the next
 
 
 class InlineLine(SlicLine):
@@ -32,7 +32,7 @@ class InlineLine(SlicLine):
         self._handset.bridge(self._now)
         self._port.rest()
         self._port.listen(port.KEYS)
-        self._served, self._give_way_by = self._handset.lifted_at, None
+        self._served, self._give_way_by, self._answer_by = self._handset.lifted_at, None, 0
 
     def _is_ringing(self, now: int) -> bool:
         return self._rang_at is not None and now - self._rang_at < RING_GAP_MS
@@ -61,10 +61,10 @@ class InlineLine(SlicLine):
             return super()._cut()
         if self._give_way_by is None:
             self._give_way_by = self._now + _CLEAR_MS
-        if self._call and self._call.link.established and self._handset.closed:
-            self._call.hurry()
-            return line.GAVE_WAY if self._now >= self._give_way_by else ""
-        return line.GAVE_WAY
+        if self._call:
+            self._call.give_way()
+        in_a_text = self._handset.closed or self._now < self._answer_by
+        return "" if in_a_text and self._now < self._give_way_by else line.GAVE_WAY
 
     def _take_over(self) -> "Script":
         self._port.take_phone()

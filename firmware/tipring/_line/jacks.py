@@ -1,7 +1,7 @@
 """A board's pins: what its jacks are doing, and what they may do. A pin that a board lacks is inactive."""
 
 from . import port
-from .ring import RingDetector
+from .ring import RING_GAP_MS, RingDetector
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -11,10 +11,12 @@ _HEARTBEAT_MS = 50
 _HOOK_MS = 12  # outlasts SHK's glitch at each edge of the ringing
 _LOOP_MS = 26  # outlasts the pulses that a ringer's current makes
 _AFTER_LOOP_MS = 150  # the phone's own hook and dial pulses trip the ring detector
+_LOOP_GAP_MS = 1000  # longer than a dial pulse or a flash
 _PARK_MS = 15  # between the last edge of ringing and dropping RM
 _MAX_RING_HZ = 25  # the SLIC's
 _STUCK_RING_MS = 12_000
-_STUCK_HOOK_MS = 200
+_STUCK_MS = 200
+_GATED = ("hook", "relay", "ring_mode", "monitor")  # by the heartbeat
 _SAFE_ORDER = ("reverse", "ring_mode", "hook", "relay", "monitor", "heartbeat", "led_status", "led_line")
 
 
@@ -49,6 +51,8 @@ class Jacks:
         self._loop, self._hook = _Debounced(_LOOP_MS), _Debounced(_HOOK_MS)
         self._loop_at = -_AFTER_LOOP_MS
         self._sane_at: dict[str, int] = {}
+        self._busy_until = self._read_back_at = 0
+        self._wrong_output = ""
         self._bell_hz = self._bell_at = 0
 
     def is_set(self, name: str) -> bool:
@@ -66,6 +70,13 @@ class Jacks:
     def in_use(self) -> bool:
         return self._hook.on or self._loop.on or self._ring.ringing or self.is_set("hook")
 
+    def household_has_line(self, now: int) -> bool:
+        """Whether moving the relay or the hook could cut a call, or answer one."""
+        return now < self._busy_until
+
+    def handset(self) -> list[tuple[str, bool]]:
+        return [(port.LOOP, self._loop.on), (port.HOOK, self._hook.on)]
+
     def sample(self, now: int) -> list[tuple[str, bool]]:
         """The inputs that have changed."""
         changes = []
@@ -77,14 +88,24 @@ class Jacks:
             self._loop_at = now
         if self._ring.sample(now - self._loop_at >= _AFTER_LOOP_MS and self._get("ring"), now):
             changes.append((port.RING, self._ring.ringing))
+        if self._ring.ringing:
+            self._busy_until = now + RING_GAP_MS
+        elif self._loop.on or self._loop.is_changing():
+            self._busy_until = max(self._busy_until, now + _LOOP_GAP_MS)
         return changes
 
     def stuck(self, now: int) -> str:
-        """What an input says that cannot be true."""
+        """What a pin says that cannot be true."""
+        if now >= self._read_back_at:  # seldom, since each reading is a system call
+            self._read_back_at = now + _HEARTBEAT_MS
+            wrong = [name for name in _GATED if not self.is_set(name) and self._get(name)]
+            self._wrong_output = wrong[0] if wrong else ""
+        if self._lasts("output", bool(self._wrong_output), now) > _STUCK_MS:
+            return f"the {self._wrong_output} pin is stuck active; check its GPIO for a short or another user"
         if self._lasts("ring", self._ring.ringing, now) > _STUCK_RING_MS:
             return "the ring pin is stuck active; check the ring detector, and the pin's number and polarity"
         phantom = self._hook.on and "relay" in self._pins and not self.is_set("relay")
-        if self._lasts("off_hook", phantom, now) > _STUCK_HOOK_MS:
+        if self._lasts("off_hook", phantom, now) > _STUCK_MS:
             return "the off_hook pin is active with no phone on the SLIC; check SHK and the bypass relay"
         return ""
 

@@ -24,6 +24,7 @@ V23, BELL_202, KEYS, TONES = "v23", "bell202", "keys", "tones"
 
 # The steps of a performance, and what follows each
 WAIT = "wait"  # ms
+TAKE = "take"  # (the phone, as soon as it has no call with the exchange)
 FSK = "fsk"  # octets in hex, V23 or BELL_202, bits of seizure, bits of marks; nothing is heard meanwhile
 DIAL = "dial"  # DTMF keys (a comma is a pause), ms on and off
 PLAY = "play"  # one of the tones below, ms
@@ -33,6 +34,7 @@ DIAL_TONE, BUSY_TONE, ALERT_TONE = 0, 1, 3
 
 STATUS_LIGHT, FAULT_LIGHT = "led_status", "led_fault"
 POLL_MS = 2
+ANSWER_MS = 1000  # for this long after our caller ID, a phone may be about to lift
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -52,7 +54,7 @@ class Port:
         raise NotImplementedError
 
     def take_phone(self) -> None:
-        """Part the phone from the exchange and join it to us. If the line rings, an idle phone goes back."""
+        """Part a lifted phone from the exchange. If the line rings, an idle phone goes back."""
         raise NotImplementedError
 
     def rest(self) -> None:

@@ -19,7 +19,6 @@ if TYPE_CHECKING:
 
 TICK = "tick"
 IDLE, FAULT, IN_A_CALL = "idle", "fault", "in a call"
-RING_GAP_MS = 7000  # longer than any country's pause between rings
 _LEFT_OFF_MS = 7_200_000
 _REST_MS = 5000  # lets the exchange clear, and a phone call again with its next part
 

@@ -1,5 +1,6 @@
 """Ringing, told from line reversals and glitches."""
 
+RING_GAP_MS = 7000  # longer than any country's pause between rings
 _GAP_MS = 70  # the longest pause between two pulses: 16 Hz, half-wave
 _PULSES = 4
 _PULSED_MS = 120

@@ -22,6 +22,7 @@ _EST_WAIT_MS = 2500  # a phone that answers sends EST within this; a person does
 class SlicLine(PortLine):
     _lamp: bool | None = None  # as the phone was last told
     _wanted_lamp: bool | None = None
+    _answer_by = 0  # until then, the phone may be about to answer our caller ID
 
     def is_free(self, now: int) -> bool:
         return self._is_clear(now) and self._lamp == self._wanted_lamp
@@ -77,10 +78,14 @@ class SlicLine(PortLine):
 
     def _announce(self, caller: CallerId) -> "Generator[None, port.Event, bool]":
         """Say whether the phone stayed on-hook to the end."""
-        self._port.take_phone()
         steps = alerting.announcement(caller, self._settings, self._country)
-        self._port.perform([(port.WAIT, _SETTLE_MS)] + steps)
-        return (yield from self._until_done(_ANNOUNCE_MS)) and not self._handset.lifted
+        self._port.perform([(port.TAKE,), (port.WAIT, _SETTLE_MS)] + steps)
+        self._answer_by = until = self._now + _ANNOUNCE_MS
+        while self._now < until and not self._handset.lifted:
+            if (yield)[1] == port.DONE:
+                self._answer_by = self._now + port.ANSWER_MS
+                return not self._handset.lifted
+        return False
 
     def _send_lamp(self, on: bool | None) -> "Script":
         if (yield from self._announce(CallerId(lamp=on))):
@@ -105,6 +110,8 @@ class SlicLine(PortLine):
                 return line.RANG if call_back else line.NO_ANSWER
             if (yield)[1] == port.DONE and not handset.lifted:
                 self._port.perform(cycle)
+        if call_back and settings.kind == "inline":
+            return line.PERSON  # no phone was asked to answer, so nobody need wait for the exchange
         self._port.perform([])  # in case the ring trip crossed our last command
         call = self._connect(session, answering=False)
         until = self._now + _EST_WAIT_MS

@@ -20,9 +20,11 @@ def phone_setup(phone: Subscriber, line: LineSettings, settings: Settings) -> li
     stored = (
         stored.replace("{centre}", centre).replace("{subaddress}", phone.subaddress).replace("{mode}", "0")
     )
+    shadowed = f"this phone can make no voice call to a number that begins with {centre}"
     return [
         ("Send number", centre),
         ("Receive number", stored if stored == shown else f"{stored} (the unit's caller ID is {shown})"),
         ("Subaddress", phone.subaddress),
         protocol,
+        *([("Note", shadowed)] if line.kind == "inline" else []),
     ]

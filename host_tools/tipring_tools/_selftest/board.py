@@ -6,7 +6,7 @@ from tipring._line import port
 from tipring._line.caller import MODES, CallerIdReader
 from tipring._line.chip_port import ChipPort
 from tipring._line.jacks import Jacks
-from tipring._line.port_line import RING_GAP_MS
+from tipring._line.ring import RING_GAP_MS
 from tipring._line.transmitter import ChipFault, Transmitter
 from tipring._log import Log
 from tipring._settings import Country, LineSettings
@@ -24,7 +24,12 @@ _NO_CALLER_ID = (
     "none was heard, so no phone can send: check that the exchange sends it, the line's caller_id, "
     "and that the board passes audio while on-hook"
 )
+_IN_USE = "a call needed the phone; run the test again when the line is idle"
 _WIRING = "check the pin's number and polarity in the board file"
+
+
+class _LineRings(Exception):
+    pass
 
 
 class BoardTest:
@@ -60,6 +65,9 @@ class BoardTest:
                 yield from self._line_jack()
             if self._line.kind != "exchange":
                 yield from self._phone_jack()
+        except _LineRings:
+            self._jacks.make_safe()
+            yield self._result("phone jack", False, "", _IN_USE)
         finally:
             self._jacks.make_safe()
 
@@ -75,6 +83,8 @@ class BoardTest:
             self._now = self._tick()
             self._inputs.update(self._jacks.sample(self._now))
             self._jacks.drive(self._now)
+            if self._inputs[port.RING] and self._jacks.is_set("relay") and not self._inputs[port.HOOK]:
+                raise _LineRings
         return True
 
     def _person(self, request: str, signal: str, on: bool = True) -> bool | None:
@@ -113,7 +123,7 @@ class BoardTest:
         return self._wait(ms, lambda: self._chip.status() & self._chip.ENERGY)
 
     def _line_jack(self) -> Iterator[Result]:
-        self._wait(600)
+        self._wait(RING_GAP_MS, lambda: self._inputs[port.LOOP] or self._inputs[port.RING])
         if self._inputs[port.LOOP]:
             cause = f"the phone seems off-hook: put it down; if it is down, {_WIRING}"
             yield self._result("loop current", False, "", cause)
@@ -184,6 +194,9 @@ class BoardTest:
         cause = f"SHK is active while no phone is on the SLIC: check the SLIC and the relay, and {_WIRING}"
         yield self._result("phone hook", not stuck, "SHK is at rest", cause)
         if stuck:
+            return
+        if not self._wait(RING_GAP_MS, lambda: not jacks.household_has_line(self._now)):
+            yield self._result("phone jack", False, "", _IN_USE)
             return
         jacks.set("relay", True)
         self._wait(300)
