@@ -60,7 +60,10 @@ class LiveBoard:
             burst, at = divmod((self.now - _FIRST_FRAME_MS) // STEP_MS, len(_BURST))
             self.board.line.down = _BURST[at] if 0 <= burst < _SETUP.get("frames", 0) else None
             self.board.step(self.now)
-            self.was_unsafe = self.was_unsafe or not self.board.is_safe()
+            if not (self.was_unsafe or self.board.is_safe()):
+                self.was_unsafe = True
+                if "signal_off_hook" in _SETUP:
+                    os.kill(os.getpid(), _SETUP["signal_off_hook"])
 
     def report(self):
         active = [name for name in ("hook", "relay", "ring_mode") if self.board.pin(name)]

@@ -1,14 +1,17 @@
 import json
+import signal
+import subprocess
+import sys
 
 import pytest
 
-from tests.live.gateway import Running, serving
+from tests.live.gateway import Running, serving, with_board
 from tests.peers import tipring
 from tests.rig import KINDS, NEIGHBOUR, installation
 from tipring_tools._selftest.unit import check_board
 from tipring_tools._sim.audio import STEP_MS, scale
 from tipring_tools._sim.smsc import Smsc
-from tipring_tools._sim.world import write_settings
+from tipring_tools._sim.world import PHONE, write_settings
 
 
 def selftest(world, ask=None):
@@ -80,6 +83,45 @@ def test_a_fault_is_named_with_its_likely_cause(tmp_path, kind, damage, test, ca
     damage(world)
     results = selftest(world)
     assert failures(results)[0] == test and cause in results[test].detail, results
+
+
+def test_a_call_is_not_answered_between_two_rings(tmp_path):
+    world = installation(tmp_path, "inline", start=False, gateway={"country": "DE"})
+    caller = world.add_phone(NEIGHBOUR)
+    caller.do(caller.voice_call(PHONE, 60_000))
+    assert world.run(10, lambda: world.board.line.ringing)
+    world.run(1.5)
+    assert failures(selftest(world)) == ["ring"]
+    assert world.run(5, lambda: world.phone.pair.ringing)
+
+
+@pytest.mark.parametrize("calling", ["out", "in"])
+def test_the_phone_is_left_to_a_call_that_comes_in_the_test(tmp_path, calling):
+    world = installation(tmp_path, "inline", start=False)
+    neighbour, asked = world.add_phone(NEIGHBOUR), []
+
+    def ask(words):
+        asked.append(words)
+        if calling == "out" and words == "Lift the handset.":
+            world.phone.do(world.phone.voice_call(NEIGHBOUR, 200_000))
+        elif "when the phone rings" in words:
+            neighbour.do(neighbour.voice_call(PHONE, 20_000))
+
+    assert "a call needed the phone" in selftest(world, ask)["phone jack"].detail
+    assert ("when the phone rings" in asked[-1]) == (calling == "in")
+    assert world.run(4, lambda: (neighbour if calling == "out" else world.phone).pair.ringing)
+
+
+@pytest.mark.parametrize("number", [signal.SIGTERM, signal.SIGHUP])
+def test_a_signal_ends_the_test_with_the_pins_released(tmp_path, number):
+    path = write_settings(tmp_path, upstream=[])
+    command = [sys.executable, "-m", "tipring_tools", "selftest", path]
+    with subprocess.Popen(
+        command, env=with_board(path, signal_off_hook=int(number)), stdout=subprocess.PIPE
+    ) as run:
+        said = run.communicate(timeout=240)[0]
+    seen = json.loads((tmp_path / "board.json").read_text())
+    assert (run.returncode, seen["was_unsafe"], seen["active"]) == (128 + number, True, []), said
 
 
 def test_a_weak_line_fails(tmp_path):

@@ -1,4 +1,6 @@
 import json
+import signal
+import sys
 from pathlib import Path
 
 import click
@@ -23,6 +25,8 @@ from .errors import Failure
 def command(path: Path, ask: bool, as_json: bool) -> None:
     """Test the board, the line and the upstreams. It takes the line for a few seconds, and sends no text."""
     settings = settings_file.load(path)
+    for number in (signal.SIGTERM, signal.SIGHUP):  # as when ssh drops: the hook must still be released
+        signal.signal(number, lambda received, _: sys.exit(128 + received))
     failures = 0
     try:
         for result in check_unit(
