@@ -235,6 +235,22 @@ def test_parts_out_of_order_twice_or_never(rig):
     assert rig.texts() == ["abc", "x[...]z"]
 
 
+def test_a_text_that_lost_a_part_takes_none_from_a_later_one_with_its_reference(rig):
+    rig.deliver(part(1, 2, b"Sell "))
+    rig.skip(120)
+    for index, text in ((1, b"Keep "), (2, b"the house")):
+        rig.deliver(part(index, 2, text))
+    rig.skip(601)
+    assert rig.texts() == ["Keep the house", "Sell [...]"]
+
+
+def test_texts_that_come_together_with_one_reference_are_filled_in_turn(rig):
+    for index, text in ((1, b"a"), (1, b"x"), (2, b"b"), (2, b"y")):
+        rig.deliver(part(index, 2, text))
+        rig.skip(5)
+    assert rig.texts() == ["ab", "xy"]
+
+
 # Addresses
 
 

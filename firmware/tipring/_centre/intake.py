@@ -26,6 +26,7 @@ MAX_CONTENT = 66_000  # octets in one message
 _REPLACE_TYPES = range(0x41, 0x48)
 _RETURN_CALL = 0x5F  # this TP-PID replaces too
 _CANDIDATES = 8
+_SILENCE_S = 60
 _SHARE = 9  # a queue may be this many times as long as the room that is left, so none takes it all
 
 
@@ -196,9 +197,12 @@ class Intake:
     def _collecting(self, key: str, piece: "dict[str, Any]") -> Message | None:
         """The message that this part belongs to. Some senders use one reference for all their texts."""
         found = self._ledger.store.find(key, _CANDIDATES, oldest="mr" not in piece)
-        # A phone sends one text at a time, so an older one has been given up, unless TP-MR says otherwise.
-        in_step = [each for each in found if "mr" in piece and _first_mr(each.pieces[0]) == _first_mr(piece)]
-        for message in in_step + found:
+        if "mr" in piece:
+            # A phone sends one text at a time, so it has given up an older one, unless TP-MR says otherwise.
+            likely = [each for each in found if _first_mr(each.pieces[0]) == _first_mr(piece)]
+        else:  # an upstream's text that had long been silent when the newest began has lost its part
+            likely = [each for each in found if found[-1].arrived - _last_heard(each) <= _SILENCE_S]
+        for message in likely + found:
             rivals = [other for other in message.pieces if other["index"] == piece["index"]]
             if not rivals or (rivals[0]["print"], rivals[0].get("mr")) == (piece["print"], piece.get("mr")):
                 return message
@@ -272,6 +276,10 @@ def _concat_key(envelope: Envelope, reference: int | None, total: int) -> str:
 
 def _prints(message: Message) -> list[str]:
     return [piece["print"] for piece in message.pieces]
+
+
+def _last_heard(message: Message) -> int:
+    return max(int(piece["arrived"]) for piece in message.pieces)
 
 
 def _first_mr(piece: "dict[str, Any]") -> int:
