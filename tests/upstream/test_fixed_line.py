@@ -6,7 +6,8 @@ from tests.peers import shared
 from tests.upstream.fixed_line_rig import ACK, REL, SILENCE, FixedLineGateway, nack
 from tests.upstream.terminal_rig import OTHER_MOBILE, country, deliver, report
 from tipring._line import line as calls
-from tipring._link import frame
+from tipring._line.transfer import Transfer
+from tipring._link import frame, protocol2_messages
 from tipring._settings import Country, FixedLineSettings
 from tipring._sms import segments
 from tipring._upstream.fixed_line import FixedLineUpstream
@@ -241,3 +242,27 @@ def test_the_operator_is_known_by_its_number_in_any_form(gateway, code, number, 
     )
     assert [caller for caller in ours + others if upstream.answer_call("bt", caller)] == ours
     assert not any(upstream.answer_call("hall", caller) for caller in ours)
+
+
+@pytest.mark.parametrize("wait_s", [60, 900])
+def test_a_long_protocol_2_text_that_was_refused_midway_arrives_once_and_whole(gateway, wait_s):
+    text = "".join(f"{number:03} " for number in range(50))
+    info = bytes([protocol2_messages.INFO_MT]) + protocol2_messages.encode(
+        protocol2_messages.deliver("07700900123", text, "01311200")
+    )
+
+    def operator_sends():
+        return Transfer(gateway.centre.answer("bt", "08005875290", ""), gateway.log).receive(info)[0]
+
+    def commit_and_fill_up(*arguments):
+        del gateway.store.commit
+        gateway.store.commit(*arguments)
+        gateway.store.full = True
+
+    gateway.store.commit = commit_and_fill_up
+    assert not operator_sends()
+    gateway.store.full = False
+    gateway.run(wait_s)
+    assert operator_sends()
+    gateway.run(700)
+    assert [message.text for message in gateway.arrivals() if message.state == "queued"] == [text]

@@ -225,7 +225,10 @@ class Centre(Inbox):
             if piece.get("stamp") == stamp:
                 self._intake.count_repeat(message)
                 return up.STORED
-        self._intake.accept(envelope, arrival.data, {"stamp": stamp} if stamp else None)
+        extra: dict[str, object] = {"stamp": stamp} if stamp else {}
+        if arrival.joined:
+            extra["joined"] = True
+        self._intake.accept(envelope, arrival.data, extra)
         return up.STORED
 
     def _mailbox_for(self, upstream: str, arrival: Arrival, sender: str) -> str:

@@ -1,8 +1,8 @@
 """Messages coming in: spot repeats, collect parts, and queue what is whole.
 
-`Message.pieces` has an entry for each part: `index`, `total`, `print` (a digest of its content) and `at`;
-from a phone also `mr`, `srr`, `da`, `confirmed` and `joined` (acknowledged only with the last part); and
-until all have come, `dcs`, `header` and `body`.
+`Message.pieces` has an entry for each part: `index`, `total`, `print` (a digest of its content), `at`,
+`arrived` and, if it is acknowledged only with the last part, `joined`; from a phone also `mr`, `srr`, `da`
+and `confirmed`; and until all have come, `dcs`, `header` and `body`.
 """
 
 import hashlib
@@ -169,7 +169,7 @@ class Intake:
         """Parts are missing, and will not come. Return the messages to save."""
         ledger = self._ledger
         if all(piece.get("joined") for piece in message.pieces):
-            return self._discard(message, "the phone was never told that it was taken")
+            return self._discard(message, "its sender was never told that it was taken")
         if all(self._is_stray(message, piece) for piece in message.pieces):
             ledger.log.count("repeats dropped")
             return ledger.finish(

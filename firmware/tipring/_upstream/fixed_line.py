@@ -166,7 +166,7 @@ class _Receiving(Session):
 
     def receive(self, tpdu: bytes) -> tuple[bool, bytes]:
         try:
-            verdict = terminal.hand_over(self._inbox, self._upstream, tpdu)
+            verdict = terminal.hand_over(self._inbox, self._upstream, tpdu, self.joined)
         except TpduError as error:
             self._log.count("messages refused")
             self._log.warning(f"refused a message from the operator: {error}")

@@ -36,7 +36,7 @@ def rejected(fcs: int) -> Answer:
     return Answer(outcome=up.RETRY, reason=reason)
 
 
-def hand_over(inbox: Inbox, upstream: str, octets: bytes) -> str:
+def hand_over(inbox: Inbox, upstream: str, octets: bytes, joined: bool = False) -> str:
     """Give the centre a DELIVER or a STATUS-REPORT, and return its answer. Raises TpduError."""
     message = tpdu.decode(octets, from_phone=False)
     if isinstance(message, tpdu.StatusReport):
@@ -48,7 +48,7 @@ def hand_over(inbox: Inbox, upstream: str, octets: bytes) -> str:
     if message.pid == _TYPE_0:
         return up.STORED
     arrival = Arrival(sender=str(message.oa), sender_ton=message.oa.ton, data=message.ud)
-    arrival.pid, arrival.stamp = message.pid, message.scts
+    arrival.pid, arrival.stamp, arrival.joined = message.pid, message.scts, joined
     return inbox.arrived(upstream, arrival)
 
 

@@ -58,6 +58,7 @@ class Arrival(Record):
     priority: int = 0
     validity: int | None = None
     stamp: bytes = b""  # TP-SCTS, if there is one: the same content and stamp is the same message
+    joined: bool = False  # it is acknowledged only with its text's last part, as in Protocol 2
 
 
 class Receipt(Record):
