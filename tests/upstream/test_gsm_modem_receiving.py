@@ -3,7 +3,9 @@ import json
 import pytest
 
 from tests.peers import shared
-from tests.upstream.terminal_rig import MOBILE, deliver
+from tests.upstream.terminal_rig import HOME, MOBILE, OTHER_MOBILE, deliver
+from tipring._settings import Subscriber
+from tipring._sms import address, segments, tpdu
 from tipring_tools._sim.gsm_modem import GsmModemModel, Storage
 
 CUT_SHORT = deliver("cut short")[:-3]
@@ -48,6 +50,31 @@ def test_with_a_full_disk_texts_fill_the_sim_and_then_wait_in_the_network(gatewa
     gateway.store.full = False
     gateway.run(20)
     assert (gateway.texts(), gateway.on_sim()) == (texts, {})
+
+
+def test_a_phone_whose_queue_is_full_holds_up_no_other_and_keeps_its_order(gateway):
+    attic = Subscriber(number="01632960002", line="hall", subaddress=gateway.settings.country.subaddress)
+    gateway.centre.set_subscribers([*gateway.settings.subscribers, attic])
+    to_other = tpdu.Submit(da=address.parse(OTHER_MOBILE), ud=segments.from_text("Hi")).encode()
+    assert gateway.centre.answer("hall", attic.number, "").receive(to_other)[0]
+    gateway.run(5)
+    for number in range(18):
+        gateway.send(f"old {number}", HOME)
+
+    gateway.model.waiting += [
+        deliver("reply", OTHER_MOBILE),
+        deliver("first"),
+        deliver("again", OTHER_MOBILE),
+    ]
+    gateway.settings.gateway.queue_limit = 21
+    gateway.run(3)
+    assert (gateway.texts()[18:], list(gateway.on_sim())) == (["reply", "again"], [2])
+
+    gateway.model.waiting.append(deliver("second"))  # into slot 1
+    gateway.run(3)
+    gateway.settings.gateway.queue_limit = 100
+    gateway.run(20)
+    assert (gateway.texts()[20:], gateway.on_sim()) == (["first", "second"], {})
 
 
 def test_a_crash_between_commit_and_deletion_makes_no_second_text(gateway):
@@ -113,7 +140,7 @@ def test_unreadable_pdus_that_fill_the_sim_are_set_aside(gateway):
     gateway.model.waiting += [*bad, deliver("good")]
     gateway.run(70, lambda: gateway.texts() == ["good"])
     kept = gateway.centre.recall("unusable:gsm").split() + [pdu for _, pdu in gateway.on_sim().values()]
-    assert all(any(pdu.endswith(tpdu.hex().upper()) for pdu in kept) for tpdu in bad)
+    assert all(any(pdu.endswith(octets.hex().upper()) for pdu in kept) for octets in bad)
 
 
 def test_the_owners_drafts_are_left_alone(gateway):

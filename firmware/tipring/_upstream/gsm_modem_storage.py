@@ -31,6 +31,7 @@ class Collector:
         # By storage and slot, the PDUs that stay behind; so none is logged or handed over twice.
         self._unusable: dict[str, dict[int, str]] = {name: {} for name in STORAGES}
         self._undeleted: dict[str, dict[int, str]] = {name: {} for name in STORAGES}
+        self._waiting: dict[str, list[int]] = {name: [] for name in STORAGES}  # slots, oldest first
         self._full = dict.fromkeys(STORAGES, False)
 
     def take_direct(self, modem: GsmModem) -> bool:
@@ -85,15 +86,25 @@ class Collector:
         for known in (unusable, undeleted):
             for index in [index for index in known if index not in indexes]:
                 del known[index]
-        done = True
-        for index in indexes:
+        # A newer text may be in a lower slot than one that the centre has put off.
+        waiting = self._waiting[storage] = [index for index in self._waiting[storage] if index in indexes]
+        put_off: set[str] = set()  # senders: their texts keep their order, and hold up nobody else's
+        for index in waiting + [index for index in indexes if index not in waiting]:
             stored = yield from modem.read(index)
             if stored is None or stored.outgoing:  # the owner's drafts and sent texts are not ours
                 continue
-            verdict = up.STORED if undeleted.get(index) == stored.pdu else self._hand_over(stored)
+            sender = terminal.sender_of(stored.tpdu())
+            if undeleted.get(index) == stored.pdu:
+                verdict = up.STORED
+            else:
+                verdict = up.TRY_LATER if sender in put_off else self._hand_over(stored)
             if verdict == up.TRY_LATER:
-                done = False
-                break
+                put_off.add(sender)
+                if index not in waiting:
+                    waiting.append(index)
+                continue
+            if index in waiting:
+                waiting.remove(index)
             if verdict == up.STORED:
                 unusable.pop(index, None)
                 used -= yield from self._delete(modem, storage, index, stored.pdu)
@@ -107,7 +118,7 @@ class Collector:
                     del unusable[index]
                     self._log.warning(f"the unusable message in {storage} slot {index} is set aside for room")
         self._note_full(storage, 0 < total <= used)
-        return done
+        return not put_off
 
     def _delete(self, modem: GsmModem, storage: str, index: int, pdu: str) -> "Steps[bool]":
         undeleted = self._undeleted[storage]

@@ -1,6 +1,7 @@
 """What the upstreams share that are a terminal of someone else's centre: the GSM modem and the fixed line."""
 
 from .._sms import address, causes, times, tpdu
+from .._sms.reader import TpduError
 from . import upstream as up
 from .upstream import Answer, Arrival, Inbox, Receipt, Submission
 
@@ -50,6 +51,15 @@ def hand_over(inbox: Inbox, upstream: str, octets: bytes, joined: bool = False) 
     arrival = Arrival(sender=str(message.oa), sender_ton=message.oa.ton, data=message.ud)
     arrival.pid, arrival.stamp, arrival.joined = message.pid, message.scts, joined
     return inbox.arrived(upstream, arrival)
+
+
+def sender_of(octets: bytes) -> str:
+    """Empty for all but a DELIVER that can be read."""
+    try:
+        message = tpdu.decode(octets, from_phone=False)
+    except TpduError:
+        return ""
+    return str(message.oa) if isinstance(message, tpdu.Deliver) else ""
 
 
 class BackOff:
