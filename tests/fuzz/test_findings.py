@@ -10,7 +10,8 @@ import pytest
 from tests.centre.bench import Bench, submit
 from tests.fuzz.user_files import IMAGE
 from tipring._centre.file_store import FileStore
-from tipring._linux import config
+from tipring._linux import config, requests
+from tipring._linux.control import Control
 from tipring._linux.services.mail_text import text_of
 from tipring._log import Log
 from tipring_tools._flash.fat import Volume
@@ -82,3 +83,12 @@ def test_damaged_counters_stop_no_text(tmp_path):
     bench.store.commit([], {"ledger": "9!2", "sent:+441632960001": "7", "ticket": "?"})
     bench.restart()
     assert bench.call(submit("Two")) == [0] and bench.run(3).sent() == ["One", "Two"]
+
+
+@pytest.mark.parametrize("fields", [{"to": 7}, {"sender": [7]}, {"at": 1e999}, {"priority": 2**70}])
+def test_a_control_request_with_a_field_of_the_wrong_kind_is_answered(tmp_path, fields):
+    bench = Bench(tmp_path)
+    control = Control(tmp_path, {"send": lambda request: requests.send(bench.centre, request)}, bench.log)
+    request = {"request": "send", "to": "07700900123", "text": "Hi"}
+    assert "malformed" in control._reply(request | fields)["error"]
+    assert control._reply(request)["state"] == "queued" and bench.run(3).sent() == ["Hi"]

@@ -123,5 +123,5 @@ class Control(Task):
             return {"error": "the running gateway does not know this request; restart it"}
         try:
             return handler(request)
-        except (KeyError, TypeError, ValueError) as error:
+        except (AttributeError, KeyError, OverflowError, TypeError, ValueError) as error:
             return {"error": f"the request is malformed: {type(error).__name__}"}
