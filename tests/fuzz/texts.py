@@ -36,8 +36,9 @@ def fuzz_contacts(data):
 
 def fuzz_mail(data):
     """Any body, in each kind of e-mail, gives a text that can be sent. The e-mail's parser is Python's."""
-    kind = ("plain", "html", "html; charset=utf-16", "plain; charset=none")[sum(data[:1]) % 4]
-    head = f"Subject: Dinner\r\nContent-Type: text/{kind}\r\n\r\n".encode()
+    kinds = ("text/plain", "text/html", "text/html; charset=utf-16", "text/plain; charset=none")
+    kinds += ("multipart/alternative; boundary=b", "multipart/mixed; boundary=b")
+    head = f"Subject: Dinner\r\nContent-Type: {kinds[sum(data[:1]) % len(kinds)]}\r\n\r\n".encode()
     text = mail_text.text_of(email.message_from_bytes(head + data[1:], policy=email.policy.default))
     assert segments.join(segments.split(segments.from_text(text), 1)) == text
 
@@ -55,7 +56,14 @@ TARGETS = {
     ),
     "mail": Target(
         fuzz_mail,
-        [b"\0At six.\r\n> When?\r\n-- \r\nAnn", b"\1<head>a</head><p>At&nbsp;six&#33;<br><!-- a --><td>b"],
+        [
+            b"\0At six.\r\n> When?\r\n-- \r\nAnn",
+            b"\1<head>a</head><p>At&nbsp;six&#33;<br><!-- a --><td>b",
+            b"\4--b\nContent-Type: text/html; charset=utf-8\n\n<p>Six\n"
+            b"--b\nContent-Transfer-Encoding: base64\n\nU2l4\n--b--",
+            b"\5--b\n\nSix\n--b\nContent-Disposition: inline; filename=a\n\nx\n"
+            b"--b\nContent-Disposition: attachment\n\ny",
+        ],
         files("firmware/tipring/_linux/services", "mail_text"),
     ),
 }
