@@ -38,6 +38,9 @@ class Jack(lines.Line):
     def is_free(self, now):
         return self.placed is None
 
+    def is_active(self):
+        return self.placed is not None
+
     def place(self, number, subaddress, call_back, session):
         self.placed = number, subaddress, session
 

@@ -175,7 +175,7 @@ def fuzz_service_port(data):
 TARGETS = {
     "control": Target(
         fuzz_control,
-        _seeds(_CONTROL),
+        [b"\4|\6", *_seeds(_CONTROL)],
         files("firmware/tipring/_linux", "requests", "console/subscribers"),
         120,
     ),
