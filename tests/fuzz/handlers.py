@@ -165,7 +165,8 @@ def fuzz_service_port(data):
         for request in _requests(_SERVICE_PORT, data[1:]):
             reply = agent.feed(wire.encode(wire.REQUEST, request, _UPLOAD))
             fields, _ = wire.decode(reply.strip().removeprefix(wire.REPLY))
-            assert json.dumps(fields["id"]) == json.dumps(request.get("id"))
+            asked = request.get("id")
+            assert fields["id"] == asked or repr(fields["id"]) == repr(asked)  # NaN equals nothing
         for path in () if trusted else unit.work.iterdir():
             assert path.name.startswith("download-")
             assert _SECRET.encode() not in zlib.decompress(path.read_bytes())
