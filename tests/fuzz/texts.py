@@ -1,9 +1,11 @@
 """A CSV file of contacts, and the text in an e-mail."""
 
 import email
+import email.headerregistry
 import email.policy
 import re
 from pathlib import Path
+from traceback import extract_tb
 
 from tests.fuzz.target import Target, files
 from tipring._linux import profiles
@@ -39,7 +41,13 @@ def fuzz_mail(data):
     kinds = ("text/plain", "text/html", "text/html; charset=utf-16", "text/plain; charset=none")
     kinds += ("multipart/alternative; boundary=b", "multipart/mixed; boundary=b")
     head = f"Subject: Dinner\r\nContent-Type: {kinds[sum(data[:1]) % len(kinds)]}\r\n\r\n".encode()
-    text = mail_text.text_of(email.message_from_bytes(head + data[1:], policy=email.policy.default))
+    try:
+        text = mail_text.text_of(email.message_from_bytes(head + data[1:], policy=email.policy.default))
+    except Exception as error:
+        # Python's own parser trips over some headers, and the listener then answers 554.
+        if any(frame.filename == email.headerregistry.__file__ for frame in extract_tb(error.__traceback__)):
+            return
+        raise
     assert segments.join(segments.split(segments.from_text(text), 1)) == text
 
 

@@ -228,6 +228,13 @@ def test_who_may_write_to_whom(inbound):
     assert unit.settle().sent() == ["Door\nis open"] and unit.got() == []
 
 
+def test_a_header_that_trips_up_pythons_parser_is_refused_and_stops_no_later_mail(inbound):
+    unit = inbound()
+    status = post(unit, "Content-Type: text/plain;a*\n\nOdd")  # a later Python may read it
+    assert post(unit) == 250
+    assert (status, unit.settle().got()) in ((554, ["Door\nis open"]), (250, ["Odd", "Door\nis open"]))
+
+
 def test_a_client_from_another_network_is_turned_away(inbound):
     assert post(inbound(allow=["192.0.2.0/24"])) == 554
 
