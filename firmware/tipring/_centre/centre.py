@@ -220,15 +220,13 @@ class Centre(Inbox):
         envelope = Envelope(origin=upstream, sender=sender, recipient=recipient, mailbox=mailbox, via=via)
         envelope.pid, envelope.priority, envelope.validity = arrival.pid, arrival.priority, arrival.validity
         envelope.recipient = recipient or mailbox.split("/")[0]
+        envelope.joined = arrival.joined
         stamp = digest(arrival.stamp) if arrival.stamp else ""
         for message, piece in self._intake.earlier(fingerprint(envelope, arrival.data)) if stamp else ():
             if piece.get("stamp") == stamp:
                 self._intake.count_repeat(message)
                 return up.STORED
-        extra: dict[str, object] = {"stamp": stamp} if stamp else {}
-        if arrival.joined:
-            extra["joined"] = True
-        self._intake.accept(envelope, arrival.data, extra)
+        self._intake.accept(envelope, arrival.data, {"stamp": stamp} if stamp else None)
         return up.STORED
 
     def _mailbox_for(self, upstream: str, arrival: Arrival, sender: str) -> str:

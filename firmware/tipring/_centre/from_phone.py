@@ -73,6 +73,7 @@ class FromPhone:
     def _submit(self, submit: tpdu.Submit, joined: bool) -> None:
         ledger = self._ledger
         envelope = self._envelope(submit)
+        envelope.joined = joined
         content = fingerprint(envelope, submit.ud)
         alike = [message for message, piece in self._intake.earlier(content) if _is_repeat(submit, piece)]
         repeats = alike[0] if alike else None
@@ -81,8 +82,6 @@ class FromPhone:
             self._acked = (repeats.id, content)
             return
         extra = {"mr": submit.mr, "srr": submit.srr, "da": [submit.da.value, submit.da.ton, submit.da.npi]}
-        if joined:
-            extra["joined"] = True
         if envelope.recipient in ledger.directory.country.registration_numbers:
             self._register(envelope, submit, extra)
             return

@@ -57,6 +57,7 @@ class Envelope(Record):
     validity: int | None = None
     scheduled: int = 0  # by the wall clock
     wants_receipt: bool = False
+    joined: bool = False  # it is acknowledged only with its text's last part, as in Protocol 2
 
 
 def digest(*fields: object) -> str:
@@ -134,6 +135,8 @@ class Intake:
         piece.update({"at": ledger.clock.wall(), "arrived": ledger.now()})
         piece.update({"dcs": data.dcs, "header": _hex_header(data.header), "body": data.body.hex()})
         piece.update(extra or {})
+        if envelope.joined:
+            piece["joined"] = True
 
         key = _concat_key(envelope, reference, total)
         message = self._collecting(key, piece) if total > 1 else None
