@@ -114,7 +114,7 @@ def fuzz_control(data):
                 json.dumps(control._reply(request), allow_nan=False)
             Subscribers(gateway)
             bench.run(1)
-            assert not centre.ledger.trouble and "internal errors" not in bench.log.counters
+            assert not centre.ledger.trouble
 
 
 class _Unit(Unit):

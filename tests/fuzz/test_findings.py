@@ -92,3 +92,11 @@ def test_a_control_request_with_a_field_of_the_wrong_kind_is_answered(tmp_path, 
     request = {"request": "send", "to": "07700900123", "text": "Hi"}
     assert "malformed" in control._reply(request | fields)["error"]
     assert control._reply(request)["state"] == "queued" and bench.run(3).sent() == ["Hi"]
+
+
+def test_a_control_request_that_fails_is_logged_with_its_place_and_without_its_text(tmp_path):
+    bench = Bench(tmp_path)
+    control = Control(tmp_path, {"send": lambda request: requests.send(bench.centre, request)}, bench.log)
+    control._reply({"request": "send", "to": "07700900123", "text": "Private", "at": "Private"})
+    (line,) = [line for line in bench.logged if "could not be carried out" in line]
+    assert "send" in line and "ValueError < requests.py:" in line and "Private" not in line

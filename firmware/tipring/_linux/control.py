@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from .._log import Log
+from .errors import describe
 from .pipe import LIMIT, Pipe
 from .task import Task
 
@@ -124,4 +125,6 @@ class Control(Task):
         try:
             return handler(request)
         except (AttributeError, KeyError, OverflowError, TypeError, ValueError) as error:
+            # The mistake may as well be the handler's.
+            self._log.warning(f"the request {request['request']} could not be carried out: {describe(error)}")
             return {"error": f"the request is malformed: {type(error).__name__}"}

@@ -1,7 +1,6 @@
 """How ports, sockets and serial devices are opened on Linux."""
 
 import importlib
-import traceback
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -14,6 +13,7 @@ from .._line.port import Port
 from .._log import Log
 from .._settings import Board, LineSettings, Settings, SmppSettings
 from .._upstream.stream import Stream
+from .errors import describe
 from .process_port import AbsentPort, open_board
 from .tls_stream import open_stream
 
@@ -67,6 +67,4 @@ class Linux(Platform):
         return SerialPort(device, baud)
 
     def describe(self, error: Exception) -> str:
-        """Where it happened, without the error's own words: they may quote a message."""
-        places = traceback.extract_tb(error.__traceback__)[-4:]
-        return type(error).__name__ + "".join(f" < {Path(p.filename).name}:{p.lineno}" for p in places[::-1])
+        return describe(error)
